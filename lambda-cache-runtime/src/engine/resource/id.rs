@@ -1,8 +1,10 @@
 //! What tells one resource from another.
 
-use std::any::{Any, TypeId};
+use std::any::TypeId;
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
+
+use crate::engine::source::AnyKey;
 
 /// A function is known by its type, however its path is spelled.
 #[derive(Clone)]
@@ -27,21 +29,6 @@ impl ResourceId {
             item: std::any::type_name::<F>(),
             key: Arc::new(key),
         }
-    }
-}
-
-trait AnyKey: Any + Send + Sync {
-    fn equals(&self, other: &dyn Any) -> bool;
-    fn hash_into(&self, hasher: &mut dyn Hasher);
-}
-
-impl<K: Hash + Eq + Send + Sync + 'static> AnyKey for K {
-    fn equals(&self, other: &dyn Any) -> bool {
-        other.downcast_ref() == Some(self)
-    }
-
-    fn hash_into(&self, mut hasher: &mut dyn Hasher) {
-        self.hash(&mut hasher);
     }
 }
 

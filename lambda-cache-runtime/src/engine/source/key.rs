@@ -14,12 +14,26 @@ use super::{Access, Load, Loaded, Properties, Source};
 use crate::engine::cache::{Cache, TypeMap};
 use crate::engine::error::Error;
 
-pub(crate) trait AnySource: Any + Display + Send + Sync {
+/// `Eq` and `Hash` for a value of any type. Values of two types are never equal.
+pub(crate) trait AnyKey: Any + Send + Sync {
+    fn equals(&self, other: &dyn Any) -> bool;
+    fn hash_into(&self, hasher: &mut dyn Hasher);
+}
+
+impl<K: Hash + Eq + Send + Sync + 'static> AnyKey for K {
+    fn equals(&self, other: &dyn Any) -> bool {
+        other.downcast_ref() == Some(self)
+    }
+
+    fn hash_into(&self, mut hasher: &mut dyn Hasher) {
+        (TypeId::of::<K>(), self).hash(&mut hasher);
+    }
+}
+
+pub(crate) trait AnySource: AnyKey + Display {
     fn properties(&self) -> Properties;
     fn timeout(&self) -> Duration;
     fn access(&self) -> Vec<Access>;
-    fn equals(&self, other: &Key) -> bool;
-    fn hash_into(&self, hasher: &mut dyn Hasher);
     fn batches_with(&self, other: &Key) -> bool;
     /// Every load must be of a source that batches with this one.
     fn load_batch<'a>(&self, loads: &'a [Load]) -> BoxFuture<'a, Vec<Result<Loaded, Error>>>;
@@ -36,14 +50,6 @@ impl<S: Source> AnySource for S {
 
     fn access(&self) -> Vec<Access> {
         Source::access(self)
-    }
-
-    fn equals(&self, other: &Key) -> bool {
-        other.downcast() == Some(self)
-    }
-
-    fn hash_into(&self, mut hasher: &mut dyn Hasher) {
-        (TypeId::of::<S>(), self).hash(&mut hasher);
     }
 
     fn batches_with(&self, other: &Key) -> bool {
@@ -90,7 +96,7 @@ impl Deref for Key {
 
 impl PartialEq for Key {
     fn eq(&self, other: &Self) -> bool {
-        self.0.equals(other)
+        self.0.equals(&*other.0)
     }
 }
 

@@ -15,7 +15,7 @@ use std::time::Duration;
 use futures_util::future::join_all;
 
 pub use self::access::Access;
-pub(crate) use self::key::{Identity, Key};
+pub(crate) use self::key::{AnyKey, Identity, Key};
 pub use self::load::Load;
 pub(crate) use self::load::{Progress, Urgency};
 pub use self::value::Loaded;

@@ -1,6 +1,7 @@
 //! The promises on the day that something breaks: failovers, rotations, outages and readers that stop.
 
 mod checks;
+mod clock_steps;
 mod cost;
 mod database;
 mod deletions;

@@ -89,6 +89,16 @@ pub(crate) struct Stamp {
     pub order: u64,
 }
 
+impl Stamp {
+    /// Zero for a later `event`, which seems long past if the wall clock stepped back before it.
+    pub(crate) fn since(self, event: Self) -> Duration {
+        match event.order < self.order {
+            true => self.at.since(event.at),
+            false => Duration::ZERO,
+        }
+    }
+}
+
 /// The real wall time since the Unix epoch, in a test scope too.
 pub(crate) fn unix_now() -> Duration {
     SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default()

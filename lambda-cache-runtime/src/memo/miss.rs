@@ -163,11 +163,23 @@ impl<K: Owned, V: Keep> Call<K, V> {
         }
     }
 
+    /// Never after `now`. Otherwise, once the wall clock has stepped back, a result that was
+    /// computed while the call waited would seem too old for it.
+    fn arrival_by(&self, now: Moment) -> Moment {
+        self.arrival.min(now)
+    }
+
     /// Or else the flight to wait for. The call has waited for `waits` already.
     fn try_role(&self, waits: u32) -> Result<Role<'_, K, V>, Arc<Flight>> {
         let counters = &self.tally.others;
         let (key, now) = (&self.key, self.cache.now());
-        match (self.table).turn(key, self.editions, self.arrival, now, waits < MAX_WAITS) {
+        match (self.table).turn(
+            key,
+            self.editions,
+            self.arrival_by(now),
+            now,
+            waits < MAX_WAITS,
+        ) {
             Turn::Wait(flight) => Err(flight),
             Turn::Lead(lead) => Ok(Role::Lead(lead)),
             Turn::Take { value, is_stale } => {
@@ -204,7 +216,8 @@ impl<K: Owned, V: Keep> Call<K, V> {
             let doubled = FIRST_PAUSE.saturating_mul(2_u32.saturating_pow(failures - 1));
             self.cache.jitter(doubled.min(LONGEST_PAUSE))
         };
-        let last = (self.table).fall_back(&self.key, self.editions, self.arrival, now, pause);
+        let last =
+            (self.table).fall_back(&self.key, self.editions, self.arrival_by(now), now, pause);
         let Some((last, is_stale)) = last else {
             counters.note_read(true, None);
             return Err(failure);

@@ -26,7 +26,7 @@ impl Demand {
     /// Whether the reply to a request sent at `sent` is fresh enough.
     pub(crate) fn accepts_request(&self, sent: Stamp) -> bool {
         sent.order > self.after
-            && (self.came_before(sent) || self.arrival.at.since(sent.at) < self.max_age)
+            && (self.came_before(sent) || self.arrival.since(sent) < self.max_age)
     }
 
     pub(crate) fn came_before(&self, sent: Stamp) -> bool {
@@ -52,7 +52,7 @@ impl Demand {
 
     /// Whether the value may be served stale while the source is unwell.
     pub(super) fn tolerates(&self, value: &Value) -> bool {
-        let is_lately = |&outdated| self.arrival.at.since(outdated) < self.stale_if_error;
+        let is_lately = |&outdated| self.arrival.since(outdated) < self.stale_if_error;
         value.outdated_at.get().is_none_or(is_lately) && self.is_within(self.stale_if_error, value)
     }
 
@@ -61,6 +61,6 @@ impl Demand {
         let life = self.max_age.max(value.min_interval);
         !window.is_zero()
             && self.can_use(value)
-            && self.arrival.at.since(value.sent.at) < life.saturating_add(window)
+            && self.arrival.since(value.sent) < life.saturating_add(window)
     }
 }

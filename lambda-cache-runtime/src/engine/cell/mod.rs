@@ -243,7 +243,7 @@ impl State {
         let value = self.value.as_ref().filter(|value| !value.is_expired(now))?;
         let valid = value.sent.order > self.floor;
         let is_current = valid && value.outdated_at.get().is_none();
-        let fresh = value.is_resting(demand.arrival.at)
+        let fresh = value.is_resting(demand.arrival)
             || is_current && demand.can_use(value) && demand.accepts_request(value.sent);
         (fresh || valid && (demand.tolerates(value) || demand.revalidates(value))).then(|| Served {
             value: Arc::clone(value),

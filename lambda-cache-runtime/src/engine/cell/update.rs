@@ -135,7 +135,7 @@ impl Cell {
 
     /// Has `value` replaced, and lets it be served stale until then.
     pub(crate) fn outdate(&self, cache: &Cache, value: &Value) {
-        self.change(|_| _ = value.outdated_at.set(cache.now()));
+        self.change(|_| _ = value.outdated_at.set(cache.stamp()));
     }
 
     fn change(&self, change: impl FnOnce(&mut State)) {

@@ -32,7 +32,7 @@ pub(super) struct Built {
 }
 
 struct Usage {
-    last: Moment,
+    last: Stamp,
     /// How far `last` may lag, so that warm calls need not write it.
     precision: Duration,
     /// When it was last seen to work.
@@ -45,7 +45,7 @@ impl Built {
     pub(super) fn new(cache: &Cache, object: Object, inputs: Vec<Arc<Provenance>>) -> Self {
         let now = cache.stamp();
         let usage = Usage {
-            last: now.at,
+            last: now,
             precision: Duration::MAX,
             checked: now,
             suspected: 0,
@@ -117,13 +117,12 @@ impl Health {
         let Some(built) = Built::of(value) else {
             return true;
         };
-        let now = call.arrival.at;
         let passes = match &self.check {
             None => {
-                let idle = now.since(built.usage.lock().last);
+                let idle = call.arrival.since(built.usage.lock().last);
                 self.max_idle.is_none_or(|max_idle| idle <= max_idle)
             }
-            Some(_) if now.is_before(self.next_check(built)) => true,
+            Some(_) if call.arrival.at.is_before(self.next_check(built)) => true,
             Some(check) => {
                 let (check, object) = (Arc::clone(check), Arc::clone(&built.object));
                 let check = async move { check(object).await };
@@ -162,7 +161,7 @@ impl Health {
     }
 
     /// Gives the moment until which further uses need no look at it.
-    pub(super) fn note_use(&self, cell: &Cell, built: &Built, now: Moment) -> Moment {
+    pub(super) fn note_use(&self, cell: &Cell, built: &Built, now: Stamp) -> Moment {
         let (needed, next_check) = match (&self.check, self.max_idle) {
             (Some(_), _) => (Duration::MAX, self.next_check(built)),
             (None, Some(max_idle)) => ((max_idle / 64).min(Duration::from_secs(1)), Moment::NEVER),
@@ -177,7 +176,7 @@ impl Health {
             // Other functions would go on using it unnoted.
             cell.withdraw_snapshots();
         }
-        now.plus(earlier.min(needed)).min(next_check)
+        now.at.plus(earlier.min(needed)).min(next_check)
     }
 }
 

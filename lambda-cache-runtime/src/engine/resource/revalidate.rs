@@ -234,7 +234,7 @@ impl Read {
         let reader = &self.pending.reader;
         let is_stale = is_stale || inputs.iter().any(|input| input.is_stale);
         let mut provenance = self.pending.provenance(vec![Arc::clone(value)], is_stale);
-        let own = health.note_use(&reader.cells[0], built, reader.cache.now());
+        let own = health.note_use(&reader.cells[0], built, reader.cache.stamp());
         let of_inputs = inputs.iter().map(|input| input.quiet_until);
         provenance.quiet_until = of_inputs.fold(own.min(provenance.quiet_until), Moment::min);
         provenance.inputs = inputs;

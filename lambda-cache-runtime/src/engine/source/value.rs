@@ -193,7 +193,7 @@ pub(crate) struct Value {
     /// Whether it deletes something that the value before it had.
     pub revokes_earlier: bool,
     /// When it was found to need a successor, whatever its age. From then on it is stale.
-    pub outdated_at: OnceLock<Moment>,
+    pub outdated_at: OnceLock<Stamp>,
     pub expiry: OnceLock<Expiry>,
     /// What readers of the reply as a whole share.
     pub undecoded: OnceLock<Object>,
@@ -255,8 +255,8 @@ impl Value {
     }
 
     /// Whether the source may not be asked again yet.
-    pub(crate) fn is_resting(&self, now: Moment) -> bool {
-        now.since(self.arrived.at) < self.min_interval
+    pub(crate) fn is_resting(&self, now: Stamp) -> bool {
+        now.since(self.arrived) < self.min_interval
     }
 
     pub(crate) fn is_expired(&self, now: Moment) -> bool {

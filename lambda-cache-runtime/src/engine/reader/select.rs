@@ -18,12 +18,11 @@ pub(super) fn select(
     values: Vec<Arc<Value>>,
     demand: &Demand,
 ) -> Result<Selected, Error> {
-    let absent = |error: Error, values| match reader.optional {
-        true => Ok(Selected::of(None, values)),
-        false => Err(error),
-    };
     if let (None, Content::Absent(error)) = (&reader.members, values[0].content()) {
-        return absent(error.clone(), values);
+        return match reader.optional {
+            true => Ok(Selected::of(None, values)),
+            false => Err(error.clone()),
+        };
     }
     let Some(type_id) = reader.decoder.id() else {
         return undecoded(reader.decoder.take(&values[0]), values);

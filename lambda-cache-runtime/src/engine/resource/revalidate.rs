@@ -63,9 +63,9 @@ impl Round {
         Built::learn_expiry(reader);
         let mut pending = Pending::new(reader, call);
         pending.begin(&mut self.batcher);
-        let inputs = (pending.at_hand())
-            .filter(|served| call.depth < MAX_DEPTH && !is_built_for(&call, &served.value))
-            .and_then(|served| Built::of(&served.value))
+        let inputs = (pending.at_hand().map(|served| &*served.value))
+            .filter(|value| call.depth < MAX_DEPTH && !pending.demand.came_before(value.sent))
+            .and_then(Built::of)
             .map(|built| self.begin_inputs(reader, built, call));
         Read { pending, inputs }
     }
@@ -115,11 +115,6 @@ impl Round {
     }
 }
 
-/// Whether `init` began after the call arrived, so that nothing can have aged for this call.
-fn is_built_for(call: &Call, value: &Value) -> bool {
-    call.arrival.order < value.sent.order
-}
-
 impl Read {
     pub(crate) async fn finish(&mut self) -> Result<Reading, Error> {
         match self.pending.reader.health.clone() {
@@ -151,7 +146,8 @@ impl Read {
             Built::learn_expiry(&reader);
             let not_built = || blame(Error::new(ErrorKind::Other, "it was not built"));
             let built = Built::of(&value).ok_or_else(not_built)?;
-            if is_built_for(&call, &value) {
+            // If `init` began after the call arrived, nothing can have aged for this call.
+            if self.pending.demand.came_before(value.sent) {
                 return Ok(self.reading(&health, &value, built, built.inputs.clone(), stale));
             }
             let verdict = self.compare_inputs(&value, built).await;

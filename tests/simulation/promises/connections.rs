@@ -300,11 +300,19 @@ fn owes_reload(input: &Reading<'_>, attempt: &Attempt) -> bool {
         reply.meaning == Meaning::Value(attempt.password)
             && reply.arrived.running >= began.running.min(input.arrival.running)
     };
+    // The pause lies between reloads, so it begins when the one that followed `other` has ended.
+    let pause_start = |other: &Attempt| {
+        let refused = other.span.ended;
+        let spans = input.requests().map(|request| request.span);
+        spans
+            .filter(|span| span.began.running <= refused.running && span.ended < began)
+            .fold(refused, |latest, span| latest.max(span.ended))
+    };
     let paces = |other: &Attempt| {
         other.span.began != began
             && !other.has_opened()
             && other.span.began < input.end
-            && began.since(other.span.ended) < secs(25)
+            && began.since(pause_start(other)) < secs(25)
     };
     !input.replies.iter().any(is_loaded_for_it)
         && !attempts(input).any(paces)

@@ -153,6 +153,37 @@ async fn a_reader_that_is_parked_in_a_check() {
     assert_eq!(database(|db| db.opened), 1);
 }
 
+#[secret_cache(name = "password", stale_if_error = "1h")]
+async fn tolerant(_: Event, password: String) -> Result<String, Error> {
+    Ok(password)
+}
+
+/// The cached password is past its age, and the source, which is well, has a new one.
+async fn rotated_at_a_healthy_source() -> (Scope, StandIn) {
+    let (scope, aws) = start_with_database();
+    tolerant(event()).await.unwrap();
+    rotate(&aws, "two");
+    aws.set_latency(millis(100));
+    scope.advance(secs(61));
+    (scope, aws)
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_reader_that_is_parked_past_its_deadline_is_no_evidence_of_an_outage() {
+    let _world = rotated_at_a_healthy_source().await;
+    let parked = park(tolerant(event())).await;
+    sleep(secs(6)).await;
+    timed(parked).await.0.unwrap();
+    assert_eq!(tolerant(event()).await.unwrap(), "two");
+}
+
+#[tokio::test(start_paused = true)]
+async fn nor_is_one_that_had_no_time_to_wait() {
+    let _world = rotated_at_a_healthy_source().await;
+    assert_eq!(tolerant(event_due_in(millis(100))).await.unwrap(), "one");
+    assert_eq!(tolerant(event()).await.unwrap(), "two");
+}
+
 /// The number of its run, after `time`.
 #[memo_cache(skip(time))]
 async fn numbered(time: Duration) -> u32 {

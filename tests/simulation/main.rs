@@ -21,7 +21,7 @@ use self::sabotage::Sabotage;
 const SEEDS: u64 = 400;
 
 /// Rare schedules that once broke a promise.
-const RARE_SEEDS: [u64; 5] = [37_820, 39_168, 51_666, 51_903, 95_627];
+const RARE_SEEDS: [u64; 7] = [37_820, 39_168, 51_666, 51_903, 61_061, 94_593, 95_627];
 
 fn variable(name: &str, default: u64) -> u64 {
     let parse = |text: String| {

@@ -108,10 +108,11 @@ impl Cell {
         }
     }
 
-    /// A reader gave up on `flight` and took the stale value; the next need not wait at all.
+    /// A reader gave up on `flight` and took the stale value. If the source is to blame, and not
+    /// a reader that was parked or short of time, the next need not wait at all.
     pub(crate) fn note_slowness(&self, cache: &Cache, flight: &Arc<Flight>) {
         let mut state = self.state.lock();
-        if state.flights.iter().any(|other| Arc::ptr_eq(other, flight)) {
+        if flight.is_in_trouble() && state.flights.iter().any(|other| Arc::ptr_eq(other, flight)) {
             state.unwell_until = cache.now().plus(EVIDENCE_LIFE);
         }
     }

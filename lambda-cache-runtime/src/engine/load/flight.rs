@@ -1,6 +1,7 @@
 //! The single flight of one load, which all its readers wait on.
 
 use std::sync::{Arc, OnceLock};
+use std::time::Duration;
 
 use parking_lot::Mutex;
 use tokio::sync::SetOnce;
@@ -9,6 +10,9 @@ use tokio::time::Instant;
 use crate::engine::clock::Stamp;
 use crate::engine::error::Error;
 use crate::engine::source::{Progress, Urgency, Value};
+
+/// A shorter silence says nothing of the source. A call with Lambda's least timeout waits longer.
+const SLOW_AFTER: Duration = Duration::from_millis(350);
 
 #[derive(Clone)]
 pub(crate) enum Outcome {
@@ -22,7 +26,7 @@ pub(crate) enum Outcome {
 pub(crate) struct Flight {
     pub progress: Arc<Progress>,
     pub(super) watched_on: Mutex<Option<tokio::runtime::Id>>,
-    start: OnceLock<Stamp>,
+    start: OnceLock<(Stamp, Instant)>,
     outcome: SetOnce<Outcome>,
 }
 
@@ -38,11 +42,17 @@ impl Flight {
 
     /// `None` until it is sent.
     pub(crate) fn start(&self) -> Option<Stamp> {
-        self.start.get().copied()
+        self.start.get().map(|start| start.0)
     }
 
     pub(crate) fn mark_start(&self, now: Stamp) -> Stamp {
-        *self.start.get_or_init(|| now)
+        self.start.get_or_init(|| (now, Instant::now())).0
+    }
+
+    /// Whether it has failed more than once, or has long been without a reply.
+    pub(crate) fn is_in_trouble(&self) -> bool {
+        let is_slow = |start: &(_, Instant)| start.1.elapsed() >= SLOW_AFTER;
+        self.progress.is_failing.initialized() || self.start.get().is_some_and(is_slow)
     }
 
     /// The first outcome counts.

@@ -36,6 +36,7 @@ mod engine;
 mod lambda;
 #[cfg(feature = "memo")]
 pub mod memo;
+mod notice;
 #[cfg(feature = "aws")]
 mod offline;
 #[cfg(feature = "dynamodb")]

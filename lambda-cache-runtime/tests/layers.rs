@@ -7,7 +7,7 @@ use proc_macro2::{TokenStream, TokenTree};
 
 /// Lowest first. Those in one row do not import each other.
 const LAYERS: &[&[&str]] = &[
-    &["decode"],
+    &["decode", "notice"],
     &["engine"],
     &["aws"],
     &["memo", "persistent"],

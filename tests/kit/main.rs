@@ -8,6 +8,8 @@ mod local;
 #[cfg(feature = "memo")]
 mod memos;
 mod metrics;
+#[cfg(feature = "memo")]
+mod notices;
 #[cfg(all(feature = "appconfig", feature = "dynamodb", feature = "yaml"))]
 mod optional_sources;
 mod refusals;

@@ -8,7 +8,7 @@ use lambda_http::http::StatusCode;
 
 use super::argument::Fallible;
 use crate::engine::Error;
-use crate::lambda::notice::notice;
+use crate::notice::notice;
 
 /// Logs the cause, and gives 503 if a source is unwell and 500 otherwise, with a fixed text.
 impl From<Error> for (StatusCode, &'static str) {

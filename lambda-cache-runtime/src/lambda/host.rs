@@ -6,12 +6,12 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 
 use super::metrics::Metrics;
-use super::notice::notice;
 #[cfg(feature = "aws")]
 use crate::engine::Error;
 use crate::engine::cache::{Cache, Host, Settings};
 use crate::engine::clock::{Clock, Moment};
 use crate::engine::source::Identity;
+use crate::notice::notice;
 
 /// The system's clock, variables and randomness, with metrics, and local mode if that is on.
 #[derive(Default)]

@@ -10,7 +10,6 @@ mod host;
 #[cfg(feature = "http")]
 pub mod http;
 mod metrics;
-mod notice;
 mod only;
 mod raw;
 mod run;

@@ -18,6 +18,7 @@ use crate::engine::cache::Cache;
 use crate::engine::clock::Moment;
 use crate::engine::deadline::Deadline;
 use crate::engine::source::expiry::already_expired;
+use crate::notice::notice;
 
 /// While the last result is served in its place, the function is tried again after this, doubled each time.
 const FIRST_PAUSE: Duration = Duration::from_secs(1);
@@ -236,16 +237,10 @@ impl<K: Owned, V: Keep> Call<K, V> {
             return Ok((value, term));
         }
         let error = already_expired().about(format!("the result of `{}`", self.memo.name()));
-        tracing::error!(target: "lambda_cache", %error, "a result is not kept");
+        notice!(error, "a result is not kept", error = error);
         Err(match outcome.fail {
             Some(fail) => fail(error),
-            None => {
-                // The caller cannot be told, so a log must be.
-                if !tracing::enabled!(target: "lambda_cache", tracing::Level::ERROR) {
-                    eprintln!("lambda-cache: a result is not kept: {error}");
-                }
-                (outcome.join)(value)
-            }
+            None => (outcome.join)(value),
         })
     }
 

@@ -17,6 +17,7 @@ use self::settings::Settings;
 use crate::engine::cache::Cache;
 use crate::engine::clock::Moment;
 use crate::lambda::stats;
+use crate::notice::notice;
 
 /// Empty until the first read, and `None` from then on if metrics are off.
 #[derive(Default)]
@@ -71,8 +72,8 @@ impl Metrics {
     fn reporter(&self, cache: &Cache) -> Option<&Reporter> {
         let start = || {
             let settings = Settings::read(cache).unwrap_or_else(|error| {
-                // Not worth a failed call, and many functions install no subscriber.
-                let _closed = writeln!(std::io::stderr(), "lambda-cache: metrics are off: {error}");
+                // Not worth a failed call.
+                notice!(error, "metrics are off", error = error);
                 None
             })?;
             let progress = Mutex::new(Progress {

@@ -5,9 +5,9 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use super::{COVERAGE, item, reached_from};
 use crate::engine::resource::Resource;
 use crate::engine::stack::Stack;
-use crate::lambda::notice::notice;
 #[cfg(feature = "memo")]
 use crate::memo::private::Memo;
+use crate::notice::notice;
 
 /// Gives `std::any::type_name` of something, which is not yet a constant.
 type Name = fn() -> &'static str;

@@ -13,8 +13,8 @@ use crate::engine::boxed::boxed;
 use crate::engine::cache::Cache;
 use crate::engine::reader::{Call, Reader};
 use crate::engine::{Error, ErrorKind};
-use crate::lambda::notice::notice;
 use crate::lambda::only::Coverage;
+use crate::notice::notice;
 
 const TIMEOUT: &str = "LAMBDA_CACHE_PREFETCH_TIMEOUT";
 

@@ -1,7 +1,6 @@
 //! Answers the SDK's requests from the file as it is at that moment.
 
 use std::fmt;
-use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Once};
 
@@ -15,6 +14,7 @@ use super::disk::Disk;
 use super::{VARIABLE, document};
 use crate::engine::Error;
 use crate::engine::cache::Cache;
+use crate::notice;
 use crate::offline::in_process::{InProcess, sdk_config_through};
 use crate::offline::supply::{self, Supplier};
 
@@ -44,20 +44,16 @@ pub(super) fn sdk_config(cache: &Arc<Cache>, path: &Path) -> SdkConfig {
 fn announce(path: &Path) {
     static ANNOUNCED: Once = Once::new();
     ANNOUNCED.call_once(|| {
-        let warning = format!(
-            "lambda-cache: WARNING: LOCAL MODE is on. Values come from {path:?}, and not from \
-             AWS. Unset {VARIABLE} to turn it off.\n"
-        );
-        let _closed = std::io::stderr().write_all(warning.as_bytes());
+        notice::print(format_args!(
+            "WARNING: LOCAL MODE is on. Values come from {path:?}, and not from AWS. Unset \
+             {VARIABLE} to turn it off."
+        ));
     });
 }
 
 /// Also on standard error, since the SDK's error displays as no more than "service error".
 fn refusal() -> &'static str {
-    let _closed = writeln!(
-        std::io::stderr(),
-        "lambda-cache: a call was refused. {REFUSAL}"
-    );
+    notice::print(format_args!("a call was refused. {REFUSAL}"));
     REFUSAL
 }
 

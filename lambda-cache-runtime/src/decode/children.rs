@@ -24,14 +24,19 @@ enum Source<'p, 'a> {
 
 impl<'p, 'a> Children<'p, 'a> {
     /// The items or the entries of `node`, as `want` asks.
-    #[inline]
+    #[inline(always)]
     pub fn of(node: &'p Node<'a>, want: Want) -> Result<Self, Error> {
         match &node.value {
             Value::Json(json) if json.is_list() == matches!(want, Want::List) => {
                 Ok(Self::of_json(json))
             }
-            _ => structured(node, want).and_then(|node| Self::of_open(&node, want)),
+            _ => Self::of_any(node, want),
         }
+    }
+
+    #[inline(never)]
+    fn of_any(node: &Node<'a>, want: Want) -> Result<Self, Error> {
+        Self::of_open(&structured(node, want)?, want)
     }
 
     #[inline]

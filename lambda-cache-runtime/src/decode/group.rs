@@ -66,7 +66,13 @@ impl<'a> Group<'a> {
                 return Some(node.with(Value::Group(Rc::new(group))));
             }
         }
-        let below = Children::of(node, Want::Map).ok()?.collect().ok()?;
+        let mut below = Children::of(node, Want::Map).ok()?.collect().ok()?;
+        if let Value::Group(group) = &node.value
+            && group.own.is_none()
+        {
+            // With their brackets.
+            below.clone_from(&group.below);
+        }
         let has_levels = below
             .iter()
             .any(|entry| names::levels(&entry.key).is_some());
@@ -96,6 +102,37 @@ impl<'a> Group<'a> {
             (Some(own), ..) => own.open(want),
             (None, Want::List, _) if self.is_numbered() => Ok(self.list_after(Vec::new())),
             (None, ..) => whole(),
+        }
+    }
+
+    /// The one list or map that `node` is to a type that asks for `want`. serde's buffer asks for
+    /// anything, and so would get the name's own value without what the keys below it add.
+    pub fn merged(node: Node<'a>, want: Want) -> Result<Node<'a>, Error> {
+        let Value::Group(group) = &node.value else {
+            return Ok(node);
+        };
+        let Some(own) = &group.own else {
+            return Ok(node);
+        };
+        let value = match (want, inside(own).ok()) {
+            (Want::List | Want::Map, _) => group.open(want)?.value,
+            (Want::Any, Some(Some(own))) if own.is_list() => group.open(Want::List)?.value,
+            (Want::Any | Want::Struct([]), Some(Some(own))) if own.is_map() => {
+                Value::Map(Rc::new(group.entries(Want::Struct(&[]))?.collect()))
+            }
+            (Want::Struct([]), Some(None)) => {
+                Self::node(None, group.below.clone(), group.is_parameters).value
+            }
+            _ => return Ok(node),
+        };
+        Ok(node.with(value))
+    }
+
+    /// The name's own value alone, if it has one.
+    pub fn without_additions(node: Node<'a>) -> Node<'a> {
+        match &node.value {
+            Value::Group(group) => group.own.clone().unwrap_or(node),
+            _ => node,
         }
     }
 
@@ -229,7 +266,7 @@ impl<'a> Group<'a> {
     fn map_entries(&self) -> Vec<Entry<'a>> {
         let has_slashes = || self.below.iter().any(|entry| entry.key.contains('/'));
         match self.is_nested {
-            false => self.below.clone(),
+            false => self.below.iter().map(without_bracket).collect(),
             true if self.is_parameters && has_slashes() => {
                 self.by_first_segment(|key| key.split_once('/'))
             }
@@ -247,7 +284,7 @@ impl<'a> Group<'a> {
         let own: HashSet<String> = entries.iter().map(letters).collect();
         let is_new = |entry: &&Entry<'_>| own.is_empty() || !own.contains(&letters(entry));
         let present = self.below.iter().filter(|entry| !is_missing(entry));
-        entries.extend(present.filter(is_new).cloned());
+        entries.extend(present.filter(is_new).map(without_bracket));
         Ok(entries)
     }
 
@@ -282,6 +319,15 @@ pub(super) fn tail<'a>(key: &Cow<'a, str>, length: usize) -> Cow<'a, str> {
         Cow::Borrowed(key) => key[key.len() - length..].into(),
         Cow::Owned(key) => key[key.len() - length..].to_owned().into(),
     }
+}
+
+/// `team` for what is left of `tags[team]`.
+fn without_bracket<'a>(entry: &Entry<'a>) -> Entry<'a> {
+    let mut entry = entry.clone();
+    if let Some((first, rest)) = names::bracketed(&entry.key) {
+        entry.key = format!("{first}{rest}").into();
+    }
+    entry
 }
 
 fn is_missing(entry: &Entry<'_>) -> bool {

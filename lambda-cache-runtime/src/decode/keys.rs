@@ -7,8 +7,8 @@ use heck::ToSnakeCase;
 use super::children::{Children, container, inside};
 use super::error::Error;
 use super::group::{self, Group};
-use super::names::{Relation, is_separator, joined, letters, relation};
-use super::node::{Entry, Node, Want};
+use super::names::{Relation, is_separator, joined, letters, relation, without_remark};
+use super::node::{Entry, Node, Value, Want};
 
 /// Whether a type that asks for `want` has a use for the value that is named `rest` below it.
 fn takes(want: Want, rest: &str, is_clear: bool) -> bool {
@@ -22,13 +22,31 @@ fn takes(want: Want, rest: &str, is_clear: bool) -> bool {
     }
 }
 
+/// Whether `entry` is a table's cell under `name` with a remark, such as `Stock[pcs]`.
+pub(super) fn is_remarked(entry: &Entry<'_>, name: &str) -> bool {
+    matches!(entry.node.value, Value::Cell { .. })
+        && relation(without_remark(&entry.key), name) == Some(Relation::Same)
+}
+
 /// What is known of the type that a name is looked up for.
 #[derive(Clone, Copy)]
-pub(super) enum Purpose {
+pub(super) enum Purpose<'p> {
     Unknown,
     Type(Want),
+    /// A struct in serde's buffer, with those of its fields that have been found out.
+    Buffered(&'p [String]),
     /// Whatever is below the name is meant for it, as where a further step of `field` follows.
     Step,
+}
+
+impl Purpose<'_> {
+    fn has_field(self, is_it: impl Fn(&str) -> bool) -> bool {
+        match self {
+            Self::Type(Want::Struct(fields)) => fields.iter().any(|field| is_it(field)),
+            Self::Buffered(fields) => fields.iter().any(|field| is_it(field)),
+            _ => false,
+        }
+    }
 }
 
 pub(super) enum Lookup<'a> {
@@ -96,7 +114,7 @@ impl<'a> Keys<'a> {
     }
 
     /// What fills `name`: the key that is spelled so or else loosely, with the keys below it.
-    pub fn take(&mut self, name: &str, purpose: Purpose) -> Result<Lookup<'a>, Error> {
+    pub fn take(&mut self, name: &str, purpose: Purpose<'_>) -> Result<Lookup<'a>, Error> {
         let (mut same, mut below, mut above) = (Vec::new(), Vec::new(), Vec::new());
         let (mut exact, mut may_be_joined) = (None, false);
         for (index, (entry, claim)) in self.entries.iter().enumerate() {
@@ -114,9 +132,9 @@ impl<'a> Keys<'a> {
                 // `DBHOST` is `db.host` only to a struct that has a `host`.
                 None if *claim == Claim::Free => match (joined(&entry.key, name), purpose) {
                     (Some(_), Purpose::Unknown) => may_be_joined = true,
-                    (Some(rest), Purpose::Type(Want::Struct(fields)))
-                        if (fields.iter())
-                            .any(|field| relation(rest, field) == Some(Relation::Same)) =>
+                    (Some(rest), _)
+                        if purpose
+                            .has_field(|field| relation(rest, field) == Some(Relation::Same)) =>
                     {
                         below.push((index, rest.len(), false));
                     }
@@ -140,6 +158,9 @@ impl<'a> Keys<'a> {
                     false
                 }
                 Purpose::Type(want) => takes(want, rest, is_clear),
+                Purpose::Buffered(_) => {
+                    is_clear || purpose.has_field(|field| relation(rest, field).is_some())
+                }
                 Purpose::Step => true,
             };
             if is_member {
@@ -161,6 +182,9 @@ impl<'a> Keys<'a> {
         }
         self.drop_outranked(&mut members, own)?;
         if own.is_none() && members.is_empty() {
+            own = self.remarked(name, purpose)?;
+        }
+        if own.is_none() && members.is_empty() {
             return Ok(match self.take_from_inside(&above, purpose)? {
                 Lookup::Absent if may_be_joined => Lookup::DependsOnType,
                 lookup => lookup,
@@ -172,6 +196,19 @@ impl<'a> Keys<'a> {
         let own = own.map(|index| self.entries[index].0.node.clone());
         let members = members.into_iter().map(|member| member.entry).collect();
         Ok(Lookup::Found(Group::node(own, members, self.is_parameters)))
+    }
+
+    /// The one column that has the name with a remark, for a type with no children.
+    fn remarked(&self, name: &str, purpose: Purpose<'_>) -> Result<Option<usize>, Error> {
+        if !matches!(purpose, Purpose::Type(want) if !want.has_children()) {
+            return Ok(None);
+        }
+        let mut columns = (self.entries.iter().enumerate())
+            .filter(|(_, (entry, claim))| *claim == Claim::Free && is_remarked(entry, name));
+        match (columns.next(), columns.next()) {
+            (_, Some((_, (entry, _)))) => Err(Error::two_columns(name).at(entry.node.before)),
+            (first, None) => Ok(first.map(|(index, _)| index)),
+        }
     }
 
     /// `db/port` wins over `DB/port`, then comes a `port` inside `db`, then `db.port`, then `db_port`.
@@ -227,7 +264,7 @@ impl<'a> Keys<'a> {
     fn take_from_inside(
         &mut self,
         above: &[(usize, &str)],
-        purpose: Purpose,
+        purpose: Purpose<'_>,
     ) -> Result<Lookup<'a>, Error> {
         for &(index, rest) in above {
             let (entry, claim) = &mut self.entries[index];

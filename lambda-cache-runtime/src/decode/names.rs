@@ -13,14 +13,34 @@ pub(super) enum Relation<'k, 'n> {
 
 pub(super) fn is_separator(c: char) -> bool {
     let is_invisible = matches!(c, '\u{200b}' | '\u{feff}') || c.is_whitespace();
-    is_invisible || matches!(c, '_' | '-' | '.' | ':' | '/' | '[' | ']')
+    is_invisible || matches!(c, '_' | '-' | '.' | ':' | '/' | '[' | ']' | '(' | ')')
 }
 
-/// Splits a key at the first separator that clearly starts a level.
+/// Splits a key at the first separator that clearly starts a level. Beside another separator, a dot
+/// is part of a name, as in `acme.com:User`.
 pub(super) fn levels(key: &str) -> Option<(&str, &str)> {
-    let ends = [key.find(['.', ':', '/', '[']), key.find("__")];
+    if let Some(parts) = bracketed(key) {
+        return Some(parts);
+    }
+    let plain = [key.find([':', '/']), key.find("__")]
+        .into_iter()
+        .flatten()
+        .min();
+    let ends = [plain.or_else(|| key.find('.')), key.find('[')];
     let end = ends.into_iter().flatten().min().filter(|&end| end > 0)?;
     Some(key.split_at(end))
+}
+
+/// Splits what follows the first bracket of `tenants[acme.com].user` at the second.
+pub(super) fn bracketed(key: &str) -> Option<(&str, &str)> {
+    key.split_once(']')
+        .filter(|(first, _)| !first.is_empty() && !first.contains('['))
+}
+
+/// A column's name without a unit or a mark, as in `Weight (kg)`, `Price €` and `Active?`.
+pub(super) fn without_remark(name: &str) -> &str {
+    let start = name.split(['(', '[']).next().unwrap_or_default();
+    start.trim_end_matches(|c: char| !c.is_alphanumeric())
 }
 
 /// What is left of a name when its letter case and its separators do not count.
@@ -37,7 +57,7 @@ fn lower(c: char) -> char {
 
 /// The rest of a key that starts with `name` and shows no end of a word there: `HOST` of `DBHOST`.
 pub(super) fn joined<'k>(key: &'k str, name: &str) -> Option<&'k str> {
-    if differ_at_once(key, name) {
+    if differ_at_once(key, name) || diverge(key, name) {
         return None;
     }
     let mut rest = key.chars();
@@ -49,10 +69,18 @@ pub(super) fn joined<'k>(key: &'k str, name: &str) -> Option<&'k str> {
 
 #[inline]
 pub(super) fn relation<'k, 'n>(key: &'k str, name: &'n str) -> Option<Relation<'k, 'n>> {
-    if differ_at_once(key, name) {
+    if differ_at_once(key, name) || diverge(key, name) {
         return None;
     }
     compare(key, name)
+}
+
+/// Whether `key` is clearly nested in `name`, as `Db__Host` is in `db`.
+pub(super) fn is_below(key: &str, name: &str) -> bool {
+    matches!(
+        relation(key, name),
+        Some(Relation::Below { is_clear: true, .. })
+    )
 }
 
 /// Most keys that fill no field differ from each in their first letter.
@@ -60,6 +88,24 @@ pub(super) fn relation<'k, 'n>(key: &'k str, name: &'n str) -> Option<Relation<'
 pub(super) fn differ_at_once(key: &str, name: &str) -> bool {
     let letter = |text: &str| Some(text.bytes().next()? | 0x20).filter(u8::is_ascii_lowercase);
     matches!((letter(key), letter(name)), (Some(a), Some(b)) if a != b)
+}
+
+/// Whether neither starts with the other's letters, as far as plain ASCII tells. It is much quicker
+/// than [`compare`], and a struct's names may well share their first words.
+fn diverge(key: &str, name: &str) -> bool {
+    let (mut key, mut name) = (key.as_bytes(), name.as_bytes());
+    while let ([a, key_rest @ ..], [b, name_rest @ ..]) = (key, name) {
+        if a.eq_ignore_ascii_case(b) {
+            (key, name) = (key_rest, name_rest);
+        } else if matches!(a, b'_' | b'-' | b'.') {
+            key = key_rest;
+        } else if matches!(b, b'_' | b'-') {
+            name = name_rest;
+        } else {
+            return a.is_ascii_alphanumeric() && b.is_ascii_alphanumeric();
+        }
+    }
+    false
 }
 
 fn compare<'k, 'n>(mut key: &'k str, mut name: &'n str) -> Option<Relation<'k, 'n>> {

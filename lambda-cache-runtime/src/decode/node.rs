@@ -165,9 +165,13 @@ impl<'a> Node<'a> {
     pub fn is_null(&self) -> bool {
         match &self.value {
             Value::Plain(text) => plain::is_null(text),
-            Value::Cell { text, .. } => text.is_empty(),
-            _ => false,
+            _ => self.is_empty_cell(),
         }
+    }
+
+    #[inline]
+    pub fn is_empty_cell(&self) -> bool {
+        matches!(&self.value, Value::Cell { text, .. } if text.is_empty())
     }
 
     #[inline]

@@ -1,7 +1,7 @@
 //! The second step: the `field` option, which is one key or a JSON pointer.
 
 use super::Format;
-use super::children::{Children, container, inside};
+use super::children::{Children, container, inside, structured};
 use super::error::Error;
 use super::group::Group;
 use super::keys::{Keys, Lookup, Purpose};
@@ -85,7 +85,13 @@ impl Search<'_> {
                     parent => parent,
                 }
             }
-            _ => inside(&node)?,
+            _ => match inside(&node)? {
+                // `80,443`, as the console stores a list.
+                None if step.parse::<usize>().is_ok() && node.string().is_some() => {
+                    Some(structured(&node, Want::List)?)
+                }
+                parent => parent,
+            },
         };
         let Some(parent) = parent else {
             return Ok(None);

@@ -38,7 +38,7 @@ pub(super) fn shown(key: &str, known: Names) -> &str {
 
 impl<'r, 'a> Entries<'r, 'a> {
     /// With an `attribute`, the map may well be a struct, of which serde does not tell the fields.
-    #[inline]
+    #[inline(always)]
     pub fn of_map(reader: Reader<'r, 'a>, attribute: Option<Attribute>) -> Result<Self, Error> {
         let children = match attribute {
             Some(attribute) => buffered::entries(reader, attribute)?,
@@ -96,6 +96,17 @@ impl<'r, 'a> Entries<'r, 'a> {
             Some(fields) if fields.has_kept() => self.advance_to_kept(slots),
             _ => Ok(false),
         }
+    }
+
+    /// The short way, where there are no fields to match.
+    #[inline(always)]
+    fn advance_in_map(&mut self) -> Result<bool, Error> {
+        self.count += 1;
+        let has_key = self.children.advance()?;
+        if !has_key {
+            self.reader.context.studies.count(self.count);
+        }
+        Ok(has_key)
     }
 
     #[cold]
@@ -253,7 +264,11 @@ impl<'a> MapAccess<'a> for Entries<'_, 'a> {
             // Content that comes before its tag would be buffered.
             fields.keep_all();
         }
-        if !self.advance(fields::without_aliases)? {
+        let has_key = match self.is_verbatim {
+            true => self.advance_in_map(),
+            false => self.advance(fields::without_aliases),
+        };
+        if !has_key? {
             return Ok(None);
         }
         self.reader.at.inspect(|at| at.sign(&self.children.key));
@@ -274,7 +289,7 @@ impl<'a> MapAccess<'a> for Entries<'_, 'a> {
         read(&self.children.node, self.reader.context).map_err(|error| self.about_value(error))
     }
 
-    #[inline]
+    #[inline(always)]
     fn next_value_seed<S: DeserializeSeed<'a>>(&mut self, seed: S) -> Result<S::Value, Error> {
         if self.is_verbatim
             && buffered::is_buffer::<S::Value>()

@@ -142,6 +142,14 @@ impl Error {
         Ok(())
     }
 
+    pub fn two_columns(field: &str) -> Self {
+        let problem = format!("two columns would both fill `{field}`");
+        Self::invalid(
+            problem,
+            "give one exactly that name, or add a field for each",
+        )
+    }
+
     pub fn interruption() -> Self {
         Self::new(Cause::Interruption)
     }

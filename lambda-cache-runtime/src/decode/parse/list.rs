@@ -55,7 +55,7 @@ pub(super) fn parse<'a>(
     } else if holds_json(text) {
         return Err(json::parse(source, ends).err().unwrap_or_else(stray_quotes));
     }
-    if is_table(source) {
+    if is_table(source) || has_header(source) {
         return Err(table_refused());
     }
     Ok(Value::Split(Split::new(text, max_bytes).quoted()?).into())
@@ -177,6 +177,25 @@ fn is_table(source: &str) -> bool {
         || has_empty_cells && first.ends_with(",,")
         || source.ends_with('\n') && (commas(first) == commas(second) || second.contains('"'));
     first.contains(',') && !is_continued && is_sure && is_row(second) && rest.all(is_row)
+}
+
+/// Whether the first line is names between semicolons or tabs, and the other lines are such rows.
+fn has_header(source: &str) -> bool {
+    let is_name = |cell: &str| {
+        cell.starts_with(char::is_alphabetic)
+            && cell
+                .chars()
+                .all(|c| c.is_alphanumeric() || " _-()".contains(c))
+    };
+    [';', '\t'].into_iter().any(|separator| {
+        let mut lines = text::lines(source).peekable();
+        let header = lines.next().unwrap_or_default();
+        let width = |line: &str| line.matches(separator).count();
+        header.contains(separator)
+            && header.split(separator).all(is_name)
+            && lines.peek().is_some()
+            && lines.all(|line| (1..=width(header)).contains(&width(line)))
+    })
 }
 
 /// A comment between lines. `#fff` and `#general` are items.

@@ -69,6 +69,16 @@ fn in_json(before: &str, rest: &str) -> Option<Slip> {
         return None;
     } else if starts(&["}", "]"]) && before.trim_end().ends_with(',') {
         ("it has a trailing comma", "remove it")
+    } else if starts(&["\\\""]) {
+        (
+            "a backslash stands before its quotation marks, as one shell needs and another keeps",
+            "remove the backslashes, or give the value to the command as a file",
+        )
+    } else if ["[\"\"", "{\"\""].iter().any(|end| before.ends_with(end)) {
+        (
+            "its quotation marks are doubled, as in a cell that a spreadsheet has saved",
+            "write each once, and none around the whole",
+        )
     } else if starts(&["NaN", "Infinity"]) {
         ("it has a number that is not finite", "write `null`")
     } else if starts(&["True", "False", "None"]) {

@@ -44,14 +44,14 @@ enum Mode {
 }
 
 #[derive(Debug, PartialEq, Deserialize)]
-struct Flat<T> {
+pub(super) struct Flat<T> {
     #[serde(flatten)]
-    inner: T,
+    pub inner: T,
 }
 
 #[derive(Debug, PartialEq, Deserialize)]
 #[serde(tag = "kind")]
-enum Tagged<T> {
+pub(super) enum Tagged<T> {
     A(T),
 }
 
@@ -314,4 +314,89 @@ fn a_type_that_holds_itself_takes_bounded_time() {
     assert_eq!(chain("\"h\"", 100).get::<Chain>().db.host, "h");
     assert_eq!(chain("1", 8).get::<Chain>().next.unwrap().db.host, "1");
     chain("1", 40).refuses::<Chain>("too many conversions");
+}
+
+#[test]
+fn a_flattened_option_under_a_tag_is_filled() {
+    #[derive(Debug, PartialEq, Deserialize)]
+    struct Job {
+        name: String,
+        #[serde(flatten)]
+        server: Option<Server>,
+    }
+    #[derive(Debug, PartialEq, Deserialize)]
+    struct Server {
+        host: String,
+        port: u16,
+    }
+    for keys in [r#""host": "1", "port": "2""#, r#""Host": 1, "PORT": 2"#] {
+        let stored = text(&format!(r#"{{"kind": "A", "name": "n", {keys}}}"#));
+        let plain: Job = stored.get();
+        assert!(plain.server.is_some());
+        assert_eq!(stored.get::<Tagged<Job>>(), Tagged::A(plain), "{keys}");
+    }
+    text(r#"{"kind": "A", "name": "n", "host": "h", "port": "x"}"#)
+        .refuses::<Tagged<Job>>("at `port` under");
+}
+
+#[test]
+fn a_variant_that_ignores_a_key_still_wins_inside_another_attribute() {
+    #[derive(Debug, PartialEq, Deserialize)]
+    #[serde(untagged)]
+    enum User {
+        ById { id: u32 },
+        ByName { name: String },
+    }
+    #[derive(Debug, PartialEq, Deserialize)]
+    struct Job {
+        user: User,
+    }
+    let job = || Job {
+        user: User::ByName { name: "n".into() },
+    };
+    for user in [r#"{"id": "1", "name": "n"}"#, r#"{"ID": 1, "name": "n"}"#] {
+        let stored = text(&format!(r#"{{"kind": "A", "user": {user}}}"#));
+        assert_eq!(stored.get::<Job>(), job());
+        assert_eq!(stored.get::<Flat<Job>>().inner, job(), "{user}");
+        assert_eq!(stored.get::<Tagged<Job>>(), Tagged::A(job()), "{user}");
+    }
+}
+
+#[test]
+fn json_goes_to_the_variant_with_children_before_one_that_takes_text() {
+    #[derive(Debug, PartialEq, Deserialize)]
+    #[serde(untagged)]
+    enum Address {
+        Url(String),
+        Parts { host: String, port: u16 },
+    }
+    let (host, port) = ("h".into(), 1);
+    let parts = text(r#"{"host": "h", "port": "1"}"#).get::<Address>();
+    assert_eq!(parts, Address::Parts { host, port });
+    text(r#"{"host": "h", "port": "x"}"#).refuses::<Address>("at `port` under");
+    text(r#"{"host": "h"}"#).refuses::<Address>("no variant");
+    assert_eq!(text("[1]").get::<Address>(), Address::Url("[1]".into()));
+}
+
+#[test]
+fn a_catch_all_keeps_the_keys_that_fill_nothing() {
+    #[derive(Deserialize)]
+    struct App {
+        hosts: Vec<String>,
+        plain: Option<Box<Plain>>,
+        #[serde(flatten)]
+        rest: BTreeMap<String, String>,
+    }
+    let app: App =
+        text(r#"{"hosts": ["a"], "hosts.1": "b", "plain_x": "c", "plainly": "d"}"#).get();
+    assert_eq!((app.hosts, app.plain), (vec!["a".to_owned()], None));
+    assert_eq!(app.rest.into_values().collect::<String>(), "bcd");
+}
+
+#[cfg(feature = "yaml")]
+#[test]
+fn a_yaml_key_with_nothing_below_it_is_an_empty_list_or_map() {
+    let stored = file("a.yaml", "ports:\ntenants:\nspare:\n");
+    assert_eq!(stored.get::<Plain>(), Plain::default());
+    assert_eq!(stored.get::<Flat<Plain>>().inner, Plain::default());
 }

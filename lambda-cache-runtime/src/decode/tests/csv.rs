@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use serde::Deserialize;
 use serde_json::{Value, json};
 
+use super::buffered::Flat;
 use super::*;
 
 #[derive(Debug, PartialEq, Deserialize)]
@@ -48,20 +49,15 @@ fn every_way_of_saving_gives_the_same_rows() {
 
 #[test]
 fn a_row_may_be_any_type_with_children() {
-    #[derive(Deserialize)]
-    struct Flat {
-        #[serde(flatten)]
-        price: Price,
-    }
     let table = file(
         "a.csv",
         "sku,Unit Price,stock\n007,1.5,3\n\"a, \"\"b\"\"\",2,\n",
     );
     assert!(
         table
-            .get::<Vec<Flat>>()
+            .get::<Vec<Flat<Price>>>()
             .into_iter()
-            .map(|row| row.price)
+            .map(|row| row.inner)
             .eq(prices())
     );
     assert_eq!(
@@ -141,4 +137,41 @@ fn a_remark_in_a_header_hides_no_column() {
         .refuses::<Vec<Price>>("two columns would both fill `stock`");
     let rows: Vec<Regions> = file("a.csv", "Stock (EU),Stock (all)\n3,4").get();
     assert_eq!((rows[0].stock_eu, rows[0].stock), (Some(3), Some(4)));
+}
+
+#[test]
+fn a_flattened_row_is_read_as_a_plain_one() {
+    #[derive(Debug, PartialEq, Deserialize)]
+    struct Row {
+        sku: String,
+        unit_price: f64,
+        stock: Option<u64>,
+        note: Option<String>,
+    }
+    let row = || Row {
+        sku: String::new(),
+        unit_price: 1.5,
+        stock: Some(3),
+        note: None,
+    };
+    for header in [
+        "SKU;Unit Price;Stock;Note",
+        "sku;Unit Price (EUR);Stock [pcs];note",
+        "sku;Unit Price \u{20ac};Stock[pcs];note",
+        "sku*;unit_price($);Stock?;note",
+    ] {
+        let table = file("a.csv", format!("{header}\n;1,5;3;\n"));
+        assert_eq!(table.get::<Vec<Row>>(), [row()], "{header}");
+        let flat = Flat { inner: row() };
+        assert_eq!(table.get::<Vec<Flat<Row>>>(), [flat], "{header}");
+    }
+}
+
+#[test]
+fn decimal_commas_do_not_pass_for_the_separator_of_rows_without_fields() {
+    for table in ["a;b\n1,5;2,5\n", "a\tb\n1,5\t2,5\n"] {
+        let rows: Value = file("a.csv", table).get();
+        assert_eq!(rows, json!([{"a": "1,5", "b": "2,5"}]));
+    }
+    file("a.csv", "Prices; May\na,b\n1,2").refuses::<Value>("a title above the header");
 }

@@ -1,5 +1,6 @@
 //! Lists as people and their tools write them.
 
+use std::collections::BTreeMap;
 use std::net::IpAddr;
 
 use serde_json::{Value, json};
@@ -89,6 +90,9 @@ fn brackets_and_quotes_never_end_up_in_items() {
         "sku,price\ntea,3,new\nrum,4",
         "Prices\nsku,price\ntea,3\n",
         "sku,price\ntea,3\n",
+        "sku;unit price\r\ntea;3\r\n",
+        "sku;price\ntea;1,5\nrum;2,5",
+        "sku\tprice\ntea\t3",
     ] {
         for case in [text(stored), shaped(stored, Shape::CommaList)] {
             let outcome = case.try_get::<Vec<String>>();
@@ -107,6 +111,7 @@ fn what_only_looks_odd_is_kept() {
     assert_items("a,b,", &["a", "b", ""]);
     assert_items("[::1]", &["[::1]"]);
     assert_items("[::1]:80,[::2]:80", &["[::1]:80", "[::2]:80"]);
+    assert_items("a=1;b=2\na=3;b=4", &["a=1;b=2", "a=3;b=4"]);
     assert_items("'self'", &["'self'"]);
     assert_items("/a/{id},[a-z]+,:),(b)", &["/a/{id}", "[a-z]+", ":)", "(b)"]);
     assert_items("a\nb\nc,d\ne\nf\n", &["a\nb\nc", "d\ne\nf"]);
@@ -195,4 +200,21 @@ fn another_separator_is_named() {
     text("::1|::2").refuses::<Vec<IpAddr>>("commas, not bars");
     text("80 443").refuses::<Vec<u16>>("commas, not spaces");
     text("5 kg").refuses::<Vec<u16>>("no unit");
+}
+
+#[test]
+fn quotes_that_a_shell_or_a_spreadsheet_has_escaped_are_named() {
+    text(r#"[\"a\",\"b\"]"#).refuses::<Vec<String>>("a backslash");
+    text(r#"{\"a\":1}"#).refuses::<BTreeMap<String, u8>>("a backslash");
+    text(r#""[""a"",""b""]""#).refuses::<Vec<String>>("doubled");
+}
+
+#[test]
+fn a_pointer_reaches_into_a_list_that_is_text() {
+    let stored = text(r#"{"ports": "80,443"}"#);
+    assert_eq!(stored.field("/ports/1").get::<u16>(), 443);
+    assert!(matches!(
+        stored.field("/ports/2").failure::<u16>(),
+        Failure::NoSuchField(_)
+    ));
 }

@@ -9,6 +9,7 @@ mod fields;
 mod lines;
 mod lists;
 mod members;
+mod mixed;
 mod secrecy;
 mod spellings;
 #[cfg(feature = "toml")]

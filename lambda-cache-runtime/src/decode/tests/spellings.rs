@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use serde::Deserialize;
 use serde_json::json;
 
+use super::buffered::Flat;
 use super::*;
 
 #[derive(Debug, Default, PartialEq, Deserialize)]
@@ -285,5 +286,30 @@ fn json_that_a_shell_has_mangled_is_no_absence() {
     for plain in ["{name}", "[::1]", "{a:b"] {
         let case = text(&json!({"smtp": plain}).to_string());
         assert_eq!(case.get::<Settings>(), Settings::default());
+    }
+}
+
+#[test]
+fn a_maps_key_may_be_in_brackets_or_hold_a_dot() {
+    #[derive(Deserialize)]
+    struct App {
+        tags: BTreeMap<String, String>,
+        tenants: BTreeMap<String, Login>,
+    }
+    #[derive(Deserialize)]
+    struct Login {
+        user: String,
+    }
+    for (tag, user) in [
+        ("tags[a.b]", "tenants[acme.com].user"),
+        ("tags.[a.b]", "tenants.[acme.com][user]"),
+        ("Tags:a.b", "Tenants:acme.com:User"),
+        ("Tags__a.b", "Tenants__acme.com__User"),
+    ] {
+        let stored = text(&json!({tag: "1", user: "2"}).to_string());
+        for app in [stored.get::<App>(), stored.get::<Flat<App>>().inner] {
+            assert_eq!(json!(app.tags), json!({"a.b": "1"}), "{tag}");
+            assert_eq!(app.tenants["acme.com"].user, "2", "{user}");
+        }
     }
 }

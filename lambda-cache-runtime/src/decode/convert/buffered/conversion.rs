@@ -1,5 +1,7 @@
 //! Converts a value before serde buffers it, since the buffer converts nothing.
 
+use std::rc::Rc;
+
 use serde::de::Unexpected;
 
 use crate::decode::children::structured;
@@ -22,8 +24,12 @@ pub(super) fn tagged<'a>(node: &Node<'a>) -> Result<Node<'a>, Error> {
 pub(super) fn converted<'a>(node: &Node<'a>, kind: Kind) -> Result<Node<'a>, Error> {
     let plain = |text: String| Ok(node.with(Value::Plain(text.into())));
     let string = |want| node.open(want)?.into_text();
+    let is_unset = matches!(&node.value, Value::Plain(text) if text.is_empty());
     let exact = match kind {
         Kind::String => return Ok(node.with(Value::Text(string(Want::String)?))),
+        // YAML's `hosts:` with nothing below it.
+        Kind::List if is_unset => return Ok(node.with(Value::List(Rc::default()))),
+        Kind::Map | Kind::Struct if is_unset => return Ok(node.with(Value::Map(Rc::default()))),
         Kind::List => return structured(node, Want::List),
         _ if node.is_blank() => return Ok(Node::NULL),
         Kind::Parsed => return Ok(node.with(Value::Text(string(Want::String)?))),

@@ -4,12 +4,12 @@ use std::cell::{Cell, RefCell};
 
 use super::Attribute;
 use super::conversion::{converted, fingerprint_of, is_respelled};
-use super::plan::{Place, Plan, Site, Step, Task};
+use super::plan::{Name, Place, Plan, Site, Step, Task};
 use crate::decode::children::Children;
 use crate::decode::complaints::{Kind, MAX_PROBES, mix, mix_text};
 use crate::decode::error::Error;
 use crate::decode::group::Group;
-use crate::decode::keys::{Keys, Lookup, Purpose};
+use crate::decode::keys::{Keys, Lookup};
 use crate::decode::node::{Entry, Node, Value, Want};
 
 /// How many of a list's items a trial of names reads.
@@ -186,7 +186,7 @@ impl<'a> At<'_, 'a> {
     /// What goes into the buffer, if it is not the node as it stands.
     #[inline]
     pub(super) fn buffered(&self, node: &Node<'a>) -> Result<Option<Node<'a>>, Error> {
-        match self.guide.is_idle && node.is_open() {
+        match self.guide.is_idle && node.is_open() && !node.is_empty_cell() {
             true => Ok(None),
             false => self.prepared(node).map(Some),
         }
@@ -198,6 +198,14 @@ impl<'a> At<'_, 'a> {
         }
         let given = match self.kind().map(|kind| converted(node, kind)) {
             Some(Ok(converted)) => converted,
+            _ if node.is_empty_cell() => node.with(Node::NULL.value),
+            // `Servers__0__Port` makes a group of an item.
+            _ if matches!(node.value, Value::Group(_))
+                && let merged = Group::merged(node.clone(), Want::Any)?
+                && merged.is_open() =>
+            {
+                merged
+            }
             // A password may look like broken JSON.
             _ if self.parent.is_some() => {
                 let given = node.open(Want::Any).or_else(|_| node.open(Want::String))?;
@@ -289,12 +297,12 @@ impl<'a> At<'_, 'a> {
                 entries.retain(|entry| !places.contains(&self.place.exact_below(&entry.key)));
             }
             // First, so that no other fault hides them.
-            Task::Offer { map, names, .. } if map.place.exact == self.place.exact => {
-                let probes = names.iter().zip(0..).map(|(name, number)| Entry {
-                    key: name.clone().into(),
-                    node: Value::Probe(number).into(),
-                });
-                entries.splice(0..0, probes);
+            Task::Offer {
+                map,
+                entries: offered,
+                ..
+            } if map.place.exact == self.place.exact => {
+                entries.splice(0..0, offered.iter().cloned());
             }
             _ => {}
         }
@@ -316,14 +324,18 @@ impl<'a> At<'_, 'a> {
 /// The entries under the names that they fill, and then the others.
 fn matched<'a>(
     entries: Vec<Entry<'a>>,
-    names: &[(String, Purpose)],
+    names: &[Name],
     is_parameters: bool,
 ) -> Result<Vec<Entry<'a>>, Error> {
-    let fields: Vec<&str> = names.iter().map(|(name, _)| &**name).collect();
+    let fields: Vec<&str> = names.iter().map(|known| &*known.name).collect();
     let (mut keys, mut found) = (Keys::new(entries, &fields, is_parameters), Vec::new());
-    for (name, purpose) in names {
-        if let Lookup::Found(node) = keys.take(name, *purpose)? {
-            let key = name.clone().into();
+    for known in names {
+        if let Lookup::Found(node) = keys.take(&known.name, known.purpose())? {
+            let node = match known.refuses_additions {
+                true => Group::without_additions(node),
+                false => Group::merged(node, known.want)?,
+            };
+            let key = known.name.clone().into();
             found.push(Entry { key, node });
         }
     }

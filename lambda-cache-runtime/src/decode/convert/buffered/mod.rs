@@ -60,7 +60,10 @@ impl Attribute {
             let is_tagged = value.ends_with("::Content<'_>)") || value.ends_with("::Content)");
             is_tagged.then_some(Self::Tag)
         } else {
-            visitor.contains("::__Visitor").then_some(Self::Content)
+            // The compiler works out an ending, but leaves a search to be done for each value.
+            let is_derived =
+                visitor.ends_with("::__Visitor<'_>") || visitor.contains("::__Visitor");
+            is_derived.then_some(Self::Content)
         }
     }
 

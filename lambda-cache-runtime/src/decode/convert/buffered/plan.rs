@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use crate::decode::complaints::{Kind, mix_text};
 use crate::decode::keys::Purpose;
-use crate::decode::node::{Entry, Node};
+use crate::decode::node::{Entry, Node, Value, Want};
 
 /// Hashes of the path to a value. A list's items share the general one.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -25,11 +25,33 @@ pub(super) struct Plan {
     /// By exact place, or else by general place.
     pub kinds: HashMap<u64, Kind>,
     /// The fields that are known of each struct, by general place, as are the next two.
-    pub names: HashMap<u64, Vec<(String, Purpose)>>,
+    pub names: HashMap<u64, Vec<Name>>,
     /// Wide maps, whose values are all of one type.
     pub maps: HashSet<u64>,
     /// Maps whose keys are the first segments of the names.
     pub nested: HashSet<u64>,
+    /// Structs in which a key such as `Hosts__1` adds to the value of `hosts`.
+    pub merging: HashSet<u64>,
+}
+
+/// A field of a buffered struct.
+#[derive(Clone)]
+pub(super) struct Name {
+    pub name: String,
+    pub want: Want,
+    /// If it is a struct, those of its fields that keys such as `DB_HOST` spell.
+    pub fields: Vec<String>,
+    /// Whether a key such as `Hosts__1` is not of the type, and must not fail what is there.
+    pub refuses_additions: bool,
+}
+
+impl Name {
+    pub fn purpose(&self) -> Purpose<'_> {
+        match self.want {
+            Want::Struct([]) => Purpose::Buffered(&self.fields),
+            want => Purpose::Type(want),
+        }
+    }
 }
 
 impl Plan {
@@ -55,10 +77,10 @@ pub(super) enum Task<'t, 'a> {
     Spoil(Place),
     /// Leaves out the entries in these exact places.
     Omit(&'t HashSet<u64>),
-    /// Adds a probe under each name to one map.
+    /// Adds entries that hold probes to one map.
     Offer {
         map: &'t Site<'a>,
-        names: &'t [String],
+        entries: &'t [Entry<'a>],
         with_bytes: bool,
     },
 }
@@ -79,4 +101,13 @@ pub(super) struct Step {
     pub container: Place,
     /// An index, for a list.
     pub key: Result<String, usize>,
+}
+
+/// A probe under each name, with the name's index as its number.
+pub(super) fn probes<'a>(names: &[String]) -> Vec<Entry<'a>> {
+    let probe = |(name, number): (&String, u32)| Entry {
+        key: name.clone().into(),
+        node: Value::Probe(number).into(),
+    };
+    names.iter().zip(0..).map(probe).collect()
 }

@@ -69,6 +69,16 @@ impl Run<'_> {
             })
     }
 
+    /// All the fields of a struct that has denied the key of a probe.
+    pub fn denial(&self) -> Option<&'static [&'static str]> {
+        self.complaints
+            .iter()
+            .find_map(|complaint| match *complaint {
+                Complaint::Unknown { fields, is_probe } => is_probe.then_some(fields),
+                _ => None,
+            })
+    }
+
     pub fn is_unmatched(&self) -> bool {
         matches!(self.complaints.last(), Some(Complaint::Unmatched))
     }

@@ -14,12 +14,18 @@ use crate::decode::plain::Scalar;
 pub(in crate::decode) struct Verbatim<'a>(Scalar, &'a str);
 
 impl<'a> Verbatim<'a> {
-    #[inline]
+    #[inline(always)]
     pub fn of(node: &Node<'a>) -> Option<Self> {
         match node.value {
             Value::Text(Cow::Borrowed(text)) => Some(Self(Scalar::Text, text)),
             Value::Plain(Cow::Borrowed(text)) => Some(Self(scalar::untyped(node), text)),
-            Value::Number(number) => Some(Self(scalar::untyped(node), number.text)),
+            Value::Number(ref number) => {
+                let scalar = number.unsigned().map(Scalar::Unsigned);
+                Some(Self(
+                    scalar.unwrap_or_else(|| scalar::untyped(node)),
+                    number.text,
+                ))
+            }
             _ => None,
         }
     }

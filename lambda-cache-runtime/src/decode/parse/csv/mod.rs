@@ -88,7 +88,8 @@ struct Layout {
     separator: u8,
     /// How many rows lie above the header.
     header: usize,
-    /// How many of the header's cells name a field, and how many it has.
+    /// How many of the header's cells name a field, or with no fields how many rows are split at
+    /// all; and how many cells the header has.
     fit: (usize, usize),
 }
 
@@ -101,13 +102,22 @@ impl Layout {
             (filled().filter(names_field).count(), filled().count())
         });
         let fits: Vec<_> = fits.collect();
+        let split_rows = fits.iter().filter(|(_, width)| *width > 1).count();
         let header = match fields {
             // With no names to go by, a title shows as a lone cell above wider rows.
             [] => fits.iter().position(|(_, width)| *width > 1),
             _ => (0..fits.len()).min_by_key(|&row| Reverse((fits[row].0, fits[row].1.min(2)))),
         };
         let header = header.unwrap_or(0);
-        let fit = fits.get(header).copied().unwrap_or_default();
+        let (matches, width) = fits.get(header).copied().unwrap_or_default();
+        let fit = (
+            if fields.is_empty() {
+                split_rows
+            } else {
+                matches
+            },
+            width,
+        );
         Self {
             separator,
             header,
@@ -132,16 +142,6 @@ fn no_header(fields: &[&str], width: usize) -> Error {
 fn too_wide() -> Error {
     let problem = format!("the table has more than {MAX_COLUMNS} columns");
     Error::too_large(problem, "store it as JSON")
-}
-
-fn without_parentheses(name: &str) -> String {
-    name.replace(['(', ')'], " ")
-}
-
-/// Of `Weight (kg)`, `Stock [pcs]` and `Active?`. With no space, `db[host]` is nested.
-fn without_remark(name: &str) -> String {
-    let start = name.split(['(', '?', '*']).next().unwrap_or_default();
-    start.split(" [").next().unwrap_or_default().to_owned()
 }
 
 struct Header {
@@ -171,23 +171,20 @@ impl Header {
                 *name = Cow::Borrowed(field);
             }
         }
-        // `Stock (EU)` is `stock_eu` before it is `stock`.
-        for shorten in [without_parentheses, without_remark] {
-            for field in fields {
-                if names.iter().any(|name| is_same(name, field)) {
-                    continue;
-                }
-                let mut fitting = (names.iter_mut())
-                    .filter(|name| !fields.contains(&&***name) && is_same(&shorten(name), field));
-                match (fitting.next(), fitting.next()) {
-                    (Some(name), None) => *name = Cow::Borrowed(field),
-                    (Some(_), Some(_)) => {
-                        let problem = format!("two columns would both fill `{field}`");
-                        let fix = "give one exactly that name, or add a field for each";
-                        return Err(Error::invalid(problem, fix).at(row.before));
-                    }
-                    (None, _) => {}
-                }
+        // `Stock (EU)` is `stock_eu` before it is `stock`. With no space, `db[host]` may be nested.
+        for field in fields {
+            if names.iter().any(|name| is_same(name, field)) {
+                continue;
+            }
+            let mut fitting = names.iter_mut().filter(|name| {
+                !fields.contains(&&***name)
+                    && name.contains('[') == name.contains(" [")
+                    && is_same(names::without_remark(name), field)
+            });
+            match (fitting.next(), fitting.next()) {
+                (Some(name), None) => *name = Cow::Borrowed(field),
+                (Some(_), Some(_)) => return Err(Error::two_columns(field).at(row.before)),
+                (None, _) => {}
             }
         }
         let mut seen = HashSet::new();

@@ -115,6 +115,12 @@ pub(in crate::decode) fn unescape(quoted: &str) -> Result<String, Error> {
     scan::unescape(quoted).ok_or_else(half_a_pair)
 }
 
+/// A token's text. Indexing by a range is a call, which shows in the benchmark.
+#[inline(always)]
+fn part(source: &str, start: usize, end: usize) -> &str {
+    source.split_at(end).0.split_at(start).1
+}
+
 fn half_a_pair() -> Error {
     let problem = "a JSON string has a `\\u` escape that is half of a surrogate pair";
     Error::invalid(problem, "correct the escape")
@@ -281,7 +287,7 @@ impl<'a> Cursor<'_, 'a> {
         if self.close == Close::Object {
             let (end, has_escapes) = scanner.key(offset)?;
             *key = match has_escapes {
-                false => Cow::Borrowed(&self.source[offset + 1..end - 1]),
+                false => Cow::Borrowed(part(self.source, offset + 1, end - 1)),
                 true => Cow::Owned(
                     scan::unescape(&self.source[offset..end]).ok_or(Fault::Surrogate(offset))?,
                 ),
@@ -313,14 +319,14 @@ impl<'a> Cursor<'_, 'a> {
                 let (end, has_escapes) = scanner.string(start)?;
                 self.offset = end;
                 match has_escapes {
-                    false => set(Value::Text(Cow::Borrowed(&source[start + 1..end - 1]))),
+                    false => set(Value::Text(Cow::Borrowed(part(source, start + 1, end - 1)))),
                     true => set(Value::Escaped(&source[start..end])),
                 }
             }
             b'-' | b'0'..=b'9' => {
                 let (end, digits) = scanner.number(start)?;
                 self.offset = end;
-                let text = &source[start..end];
+                let text = part(source, start, end);
                 set(Value::Number(Number { text, digits }));
             }
             b'[' | b'{' if usize::from(self.depth) >= MAX_DEPTH => return Err(Fault::Depth(start)),

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use super::{Study, nonsense};
 use crate::decode::complaints::Complaint;
-use crate::decode::convert::buffered::plan::{Site, Task};
+use crate::decode::convert::buffered::plan::{Site, Task, probes};
 use crate::decode::error::Error;
 
 impl<'a> Study<'_, 'a> {
@@ -40,11 +40,10 @@ impl<'a> Study<'_, 'a> {
     /// A key may be shown only if the program spells it too: its probe gets through behind one
     /// that any map would complain of.
     fn is_field(&mut self, map: &Site<'a>, key: &str) -> bool {
-        let (names, with_bytes) = (&[nonsense(), key.to_owned()][..], false);
         let probed = self.run(&Task::Offer {
             map,
-            names,
-            with_bytes,
+            entries: &probes(&[nonsense(), key.to_owned()]),
+            with_bytes: false,
         });
         let is_listed = |complaint: &Complaint| matches!(complaint, Complaint::Unknown { fields, .. } if fields.contains(&key));
         if probed.probes().any(|(number, ..)| number == 0) {

@@ -4,7 +4,6 @@ use std::collections::HashSet;
 
 use super::Study;
 use crate::decode::complaints::{Complaint, Kind};
-use crate::decode::convert::buffered::Attribute;
 use crate::decode::convert::buffered::conversion::converted;
 use crate::decode::convert::buffered::plan::{Place, Site, Task};
 use crate::decode::convert::buffered::run::Run;
@@ -14,7 +13,6 @@ use crate::decode::node::Want;
 
 /// How far back the complaints of an untagged enum's variants are looked for.
 const MAX_VARIANTS: usize = 64;
-const MAX_FLATTENED: usize = 8;
 
 impl<'a> Study<'_, 'a> {
     pub(super) fn drop_needless_conversions(&mut self) {
@@ -40,7 +38,7 @@ impl<'a> Study<'_, 'a> {
         // One variant's conversions may undo another's, so each is followed to its end.
         let current = variants.iter().position(|&variant| variant == self.variant);
         variants.rotate_left(current.unwrap_or(0));
-        let mut has_searched = false;
+        let (mut has_searched, mut as_text, mut looked_into) = (false, Vec::new(), Vec::new());
         for variant in variants {
             self.variant = variant;
             let found = match failed.before_last(variant) {
@@ -48,6 +46,13 @@ impl<'a> Study<'_, 'a> {
                 Some(complaint) => self.blame(complaint),
             };
             if let Some((site, kind)) = found {
+                looked_into.extend(site.trail.iter().map(|step| step.container));
+                // JSON is meant for a variant with children, sooner than for one that takes text.
+                let has_children = site.node.open(Want::Any).is_ok_and(|any| !any.is_scalar());
+                if variant > 0 && has_children && kind.want() == Want::String {
+                    as_text.push((site, kind, variant));
+                    continue;
+                }
                 self.doubtful.extend((variant > 0).then_some(site.place));
                 if self.convert(site, kind) {
                     // Each key of a wide map would take its own turn, unless it is known for a map.
@@ -62,28 +67,17 @@ impl<'a> Study<'_, 'a> {
                 return true;
             }
         }
-        false
-    }
-
-    /// A flattened `Option` is `None` if anything in it fails.
-    pub(super) fn mend_swallowed(&mut self, loaded: &Run<'a>) -> Result<bool, Error> {
-        if self.attribute != Attribute::Flatten {
-            return Ok(false);
+        // What one variant has looked into and found fault with is no text to another.
+        let is_missing = |complaint: &Complaint| matches!(complaint, Complaint::Missing(_));
+        if self.has_loaded || failed.complaints.iter().any(is_missing) {
+            looked_into.push(Place::default());
         }
-        // Only one complaint of each flattened field is swallowed so, and the last fields come last.
-        for complaint in loaded.complaints.iter().rev().take(MAX_FLATTENED) {
-            self.variant = 0;
-            let Some((site, kind)) = self.blame(*complaint) else {
-                continue;
-            };
-            if self.may_fail_in_silence(site.place) {
-                return match self.convert(site, kind) {
-                    true => Ok(true),
-                    false => Err(Error::found("this value")),
-                };
-            }
-        }
-        Ok(false)
+        as_text.retain(|(site, ..)| !looked_into.contains(&site.place));
+        as_text.into_iter().any(|(site, kind, variant)| {
+            self.variant = variant;
+            self.doubtful.push(site.place);
+            self.convert(site, kind)
+        })
     }
 
     /// A string must get a parameter's `null` or `"a"` as it is stored, and complains of neither.
@@ -107,14 +101,8 @@ impl<'a> Study<'_, 'a> {
         has_learned
     }
 
-    /// Whether the place lies in a flattened `Option`. An untagged enum would run out of variants.
-    pub(super) fn may_fail_in_silence(&mut self, place: Place) -> bool {
-        let spoiled = self.run(&Task::Spoil(place));
-        spoiled.outcome.is_ok() && !spoiled.is_unmatched()
-    }
-
     /// The value that a complaint is about, and the kind that it has to become.
-    fn blame(&mut self, complaint: Complaint) -> Option<(Site<'a>, Kind)> {
+    pub(super) fn blame(&mut self, complaint: Complaint) -> Option<(Site<'a>, Kind)> {
         match complaint {
             Complaint::Mismatch(value, kind) => self.find(value, kind).zip(Some(kind)),
             Complaint::Refused(message) => self.find_refused(message),
@@ -203,7 +191,7 @@ impl<'a> Study<'_, 'a> {
     }
 
     /// Whether there is a conversion that has not been tried.
-    fn convert(&mut self, site: Site<'a>, kind: Kind) -> bool {
+    pub(super) fn convert(&mut self, site: Site<'a>, kind: Kind) -> bool {
         let place = site.place;
         let error = converted(&site.node, kind).err();
         // `acme/user` in a map of structs.
@@ -221,6 +209,9 @@ impl<'a> Study<'_, 'a> {
         let mut kinds = kinds.take(if kind == Kind::Parsed { 2 } else { 1 });
         let untried = kinds.find(|&kind| self.tried.insert((place.exact, kind, self.variant)));
         let (Some(kind), None) = (untried, &error) else {
+            if self.refuse_additions(&site) {
+                return true;
+            }
             self.culprit.get_or_insert((site, error));
             return false;
         };

@@ -2,7 +2,9 @@
 
 mod explain;
 mod mend;
+mod nesting;
 mod search;
+mod swallowed;
 
 use std::collections::HashSet;
 
@@ -26,8 +28,10 @@ pub(super) struct Study<'s, 'a> {
     doubtful: Vec<Place>,
     /// The fields that serde has named.
     named: Vec<&'static str>,
-    /// Whether `DB_HOST` may fill an optional `db`, which `DB__HOST` always does.
-    nests_loosely: bool,
+    /// Whether the value loads as it stands.
+    has_loaded: bool,
+    /// Whether a flattened `Option` has been filled, which takes a complaint away.
+    has_filled_option: bool,
     /// The value that could not be mended, and why not if we know better than serde.
     culprit: Option<(Site<'a>, Option<Error>)>,
     /// The work at which to stop looking for optional fields.
@@ -52,25 +56,17 @@ impl<'s, 'a> Study<'s, 'a> {
             variant: 0,
             doubtful: Vec::new(),
             named: Vec::new(),
-            nests_loosely: true,
+            has_loaded: first.outcome.is_ok(),
+            has_filled_option: false,
             culprit: None,
             search_until: usize::MAX,
         };
-        let (loaded, complaints) = (first.outcome.is_ok(), first.complaints.len());
+        let (loaded, complaints) = (study.has_loaded, first.complaints.len());
         // The variant that takes a value as it stands is the one that was meant.
         let has_variants = loaded && complaints > 0 && attribute != Attribute::Flatten;
-        let mut last = study.complete(first);
-        if last.outcome.is_err() && !study.plan.names.is_empty() {
-            let first_try = (study.plan.clone(), study.culprit.take());
-            (study.plan, study.nests_loosely) = (Plan::default(), false);
-            study.tried.clear();
-            let first = study.run(&Task::Try);
-            match study.complete(first) {
-                run if run.outcome.is_ok() => last = run,
-                _ => (study.plan, study.culprit) = first_try,
-            }
-        }
-        let is_another_variant = last.outcome.is_err() || last.complaints.len() != complaints;
+        let last = study.complete(first);
+        let is_another_variant =
+            last.outcome.is_ok() && last.complaints.len() != complaints && !study.has_filled_option;
         if has_variants && is_another_variant {
             study.plan = Plan::default();
         } else if let Err(error) = last.outcome {

@@ -4,17 +4,38 @@ use std::collections::HashSet;
 
 use super::{Study, nonsense};
 use crate::decode::complaints::{Complaint, MAX_PROBES};
-use crate::decode::convert::buffered::plan::{Site, Task};
+use crate::decode::convert::buffered::plan::{Name, Site, Task, probes};
 use crate::decode::convert::buffered::run::Run;
 use crate::decode::convert::buffered::{Attribute, guesses};
-use crate::decode::keys::Purpose;
-use crate::decode::names::{self, relation};
-use crate::decode::node::Want;
+use crate::decode::keys::is_remarked;
+use crate::decode::names::{Relation, is_below, joined, relation};
+use crate::decode::node::{Entry, Want};
 
 /// A value that loads is searched for optional fields for this many nodes, beside one more reading.
 const SEARCH_WORK: usize = 1 << 18;
 /// A map with more keys is taken to be no struct, if it takes any key.
 const WIDE: usize = 32;
+/// The most keys that are each compared with all the others.
+pub(super) const MAX_COMPARED: usize = 512;
+
+/// The fewest guesses that one reading is offered. A larger value is offered more, and read less often.
+const FEWEST_OFFERED: usize = 48;
+
+/// The work of reading a value of some 250 nodes.
+const SMALL: usize = 512;
+
+/// What one map has said so far.
+struct Asking<'m, 'a> {
+    map: &'m Site<'a>,
+    /// The last reading of the value without probes.
+    last: &'m Run<'a>,
+    is_flattened: bool,
+    /// All the names that it takes, if it has said so.
+    listed: Option<&'static [&'static str]>,
+    takes_any_key: bool,
+    /// Fields that no key fills.
+    useless: Vec<String>,
+}
 
 impl<'a> Study<'_, 'a> {
     /// Asks each map which names it has for its keys. Tells whether it has learned any.
@@ -49,122 +70,198 @@ impl<'a> Study<'_, 'a> {
     }
 
     fn ask(&mut self, map: &Site<'a>, last: &Run<'a>) -> bool {
-        let (mut has_learned, mut with_bytes, mut listed) = (false, true, None);
-        let mut takes_any_key = false;
+        if self.is_out_of_work() {
+            return false;
+        }
         let has_swallowed = last.outcome.is_ok() && !last.complaints.is_empty();
-        let is_flattened = self.attribute == Attribute::Flatten
-            && (map.trail.is_empty() || has_swallowed && self.may_fail_in_silence(map.place));
-        let (work, mut guesses) = (&self.reader.context.studies.work, Vec::new());
-        while !self.is_spent() && work.get() < self.search_until {
-            if guesses.is_empty() {
-                (map.entries.iter()).for_each(|entry| guesses::for_entry(entry, &mut guesses));
-                guesses.sort_unstable();
-                guesses.dedup();
-            }
-            let names = self.candidates(map, listed, &guesses);
+        let mut asking = Asking {
+            map,
+            last,
+            is_flattened: match (self.attribute, map.trail.is_empty()) {
+                (Attribute::Untagged, _) => false,
+                (attribute, true) => attribute == Attribute::Flatten || has_swallowed,
+                (_, false) => has_swallowed && self.may_fail_in_silence(map.place),
+            },
+            listed: None,
+            takes_any_key: false,
+            useless: Vec::new(),
+        };
+        // A reading tells of one field, so many names at once would each be read many times.
+        let (guesses, mut has_learned) = (self.guesses(map, last), false);
+        let mut batches = guesses.chunks(FEWEST_OFFERED.max(last.work / 8));
+        let mut batch = Some(batches.next().unwrap_or_default());
+        while let Some(names) = batch {
+            has_learned |= self.offer(&mut asking, names);
+            let is_a_map = asking.takes_any_key && !asking.is_flattened && last.outcome.is_ok();
+            batch = batches
+                .next()
+                .filter(|_| asking.listed.is_none() && !is_a_map);
+        }
+        self.has_filled_option |= has_learned && asking.is_flattened && has_swallowed;
+        // A catch-all keeps the keys that it gets, and a fault may hide that there is one.
+        let has_no_catch_all =
+            asking.listed.is_some() || last.outcome.is_ok() && !asking.takes_any_key;
+        self.find_more_fields(map) | (has_no_catch_all && self.start_merging(map)) | has_learned
+    }
+
+    fn is_out_of_work(&self) -> bool {
+        self.is_spent() || self.reader.context.studies.work.get() >= self.search_until
+    }
+
+    /// For the keys that are not known to spell a field.
+    fn guesses(&mut self, map: &Site<'a>, last: &Run<'a>) -> Vec<String> {
+        let known = self.known(map);
+        let is_known = |key: &str| {
+            known
+                .iter()
+                .any(|known| relation(key, &known.name) == Some(Relation::Same))
+        };
+        let mut open: Vec<_> = map
+            .entries
+            .iter()
+            .filter(|entry| !is_known(&entry.key))
+            .collect();
+        // In a small value it is quicker to ask about each key than to guess at it.
+        while last.outcome.is_ok()
+            && last.complaints.is_empty()
+            && last.work < SMALL
+            && !open.is_empty()
+        {
+            let keys = open.iter().map(|entry| entry.key.to_string());
+            let names: Vec<_> = [nonsense()].into_iter().chain(keys).collect();
             let run = self.run(&Task::Offer {
                 map,
-                names: &names,
+                entries: &probes(&names),
+                with_bytes: true,
+            });
+            match run.probes().next() {
+                Some((number, ..)) if (1..=open.len()).contains(&number) => open.remove(number - 1),
+                _ => break,
+            };
+        }
+        let mut guesses = Vec::new();
+        open.into_iter()
+            .for_each(|entry| guesses::for_entry(entry, &mut guesses));
+        guesses.sort_unstable();
+        guesses.dedup();
+        guesses
+    }
+
+    fn known(&self, map: &Site<'a>) -> &[Name] {
+        self.plan
+            .names
+            .get(&map.place.general)
+            .map_or(&[], |names| names)
+    }
+
+    /// Offers the names until none is answered. Tells whether it has learned any.
+    fn offer(&mut self, asking: &mut Asking<'_, 'a>, guesses: &[String]) -> bool {
+        let (map, last) = (asking.map, asking.last);
+        let (mut has_learned, mut with_bytes) = (false, true);
+        while !self.is_out_of_work() {
+            let names = self.candidates(asking, guesses);
+            let run = self.run(&Task::Offer {
+                map,
+                entries: &probes(&names),
                 with_bytes,
             });
-            takes_any_key |= listed.is_none() && run.probes().any(|probe| probe.0 == 0);
-            if takes_any_key && map.entries.len() > WIDE {
+            asking.takes_any_key |=
+                asking.listed.is_none() && run.probes().any(|probe| probe.0 == 0);
+            if asking.takes_any_key && map.entries.len() > WIDE {
                 self.plan.maps.insert(map.place.general);
             }
             // In a value that loads, a name is of no use to a variant that has lost.
             let is_unchanged = run.outcome.is_ok() && run.complaints.len() == last.complaints.len();
-            let has_lost = last.outcome.is_ok() && !is_flattened && (takes_any_key || is_unchanged);
-            let mut is_new = false;
+            let has_lost = last.outcome.is_ok()
+                && !asking.is_flattened
+                && (asking.takes_any_key || is_unchanged);
+            let mut is_answered = false;
             for (number, _, want) in run.probes().filter(|_| !has_lost) {
-                if let Some(name) = names.get(number).filter(|name| **name != nonsense()) {
-                    is_new |= self.learn(map, name, want);
+                let Some(name) = names.get(number).filter(|name| **name != nonsense()) else {
+                    continue;
+                };
+                is_answered = true;
+                if self.learn(map, name, want) {
+                    has_learned = true;
+                    let work = self.reader.context.studies.work.get();
+                    self.search_until = self.search_until.max(work.saturating_add(SEARCH_WORK));
+                } else {
+                    asking.useless.push(name.clone());
                 }
             }
-            let denial = run
-                .complaints
-                .iter()
-                .find_map(|complaint| match *complaint {
-                    Complaint::Unknown {
-                        fields,
-                        is_probe: true,
-                    } => Some(fields),
-                    _ => None,
-                });
             let gists = |run: &Run<'_>| run.complaints.last().map(Complaint::gist);
             let is_unexplained = run.probes().next().is_none() && gists(&run) != gists(last);
-            if is_new {
-                has_learned = true;
-                self.search_until = self
-                    .search_until
-                    .max(work.get().saturating_add(SEARCH_WORK));
-            } else if listed.is_none() && denial.is_some() {
-                listed = denial;
-            } else if !(is_unexplained && std::mem::take(&mut with_bytes)) {
-                break;
+            match run.denial() {
+                _ if is_answered => {}
+                Some(fields) if asking.listed.is_none() => asking.listed = Some(fields),
+                _ if is_unexplained && with_bytes => with_bytes = false,
+                _ => break,
             }
         }
         has_learned
     }
 
-    /// The names to try on a map. `listed` are all that it takes, if it has said so.
-    fn candidates(
-        &self,
-        map: &Site<'a>,
-        listed: Option<&[&str]>,
-        guesses: &[String],
-    ) -> Vec<String> {
-        let known = self
-            .plan
-            .names
-            .get(&map.place.general)
-            .map_or(&[][..], |names| names);
+    /// The names to try on a map.
+    fn candidates(&self, asking: &Asking<'_, 'a>, guesses: &[String]) -> Vec<String> {
+        let (map, listed, loads) = (asking.map, asking.listed, asking.last.outcome.is_ok());
+        let known = self.known(map);
         let keys = || map.entries.iter().map(|entry| &*entry.key);
         let mut names = Vec::new();
         for field in listed.unwrap_or(&self.named) {
-            if keys().any(|key| relation(key, field).is_some()) {
-                names.push((*field).to_owned());
+            if keys().any(|key| relation(key, field).is_some() || joined(key, field).is_some()) {
+                names.push(*field);
             }
         }
         if listed.is_none() {
-            names.extend_from_slice(guesses);
+            names.extend(guesses.iter().map(String::as_str));
         }
         let present: HashSet<&str> = keys().collect();
-        names.retain(|name| !present.contains(&**name));
+        names.retain(|name| !present.contains(name));
+        let is_merging = self.plan.merging.contains(&map.place.general);
         // A key that is itself a field fills no other, and `db` beside `db/host` goes by its type.
         let is_contested = |key: &&str| {
-            let is_level =
-                |other: &str| names::levels(other).is_some_and(|(first, _)| first == *key);
-            known.iter().any(|(name, _)| relation(key, name).is_some())
-                || present.len() <= 4 * WIDE && keys().any(is_level)
+            let is_level = |other: &str| (is_merging || !loads) && is_below(other, key);
+            known
+                .iter()
+                .any(|known| relation(key, &known.name).is_some())
+                || present.len() <= MAX_COMPARED && keys().any(is_level)
         };
         let is_listed = |key: &&str| listed.is_none_or(|fields| fields.contains(key));
-        names.extend(
-            keys()
-                .filter(is_contested)
-                .filter(is_listed)
-                .map(str::to_owned),
-        );
-        let mut seen: HashSet<String> = known.iter().map(|(name, _)| name.clone()).collect();
-        names.retain(|name| seen.insert(name.clone()));
+        names.extend(keys().filter(is_contested).filter(is_listed));
+        let mut seen: HashSet<&str> = known.iter().map(|known| &*known.name).collect();
+        seen.extend(asking.useless.iter().map(String::as_str));
+        let new = names.into_iter().filter(|name| seen.insert(name));
+        let mut names: Vec<String> = new.map(str::to_owned).collect();
         names.truncate(MAX_PROBES - 1);
         // A map that takes any key complains of this one, before it comes to the others.
         names.splice(0..0, listed.is_none().then(nonsense));
         names
     }
 
+    /// Whether the field is new, and some key may fill it.
     fn learn(&mut self, map: &Site<'a>, name: &str, want: Want) -> bool {
-        let purpose = match want {
-            Want::Struct([]) if self.nests_loosely || self.named.contains(&name) => Purpose::Step,
-            _ => Purpose::Type(want),
-        };
-        let known = self.plan.names.entry(map.place.general).or_default();
-        let is_new = known.iter().all(|(known, _)| known != name);
-        if is_new {
-            known.push((name.to_owned(), purpose));
-            // Another value may stand there now.
-            let place = map.place.exact_below(name);
-            self.tried.retain(|(tried, ..)| *tried != place);
+        if self.known(map).iter().any(|known| known.name == name) {
+            return false;
         }
-        is_new
+        let mut field = Name {
+            name: name.to_owned(),
+            want,
+            fields: Vec::new(),
+            refuses_additions: false,
+        };
+        let is_related =
+            |entry: &Entry<'_>| relation(&entry.key, name).is_some() || is_remarked(entry, name);
+        if !self.find_fields(map, &mut field) && !map.entries.iter().any(is_related) {
+            return false;
+        }
+        self.plan
+            .names
+            .entry(map.place.general)
+            .or_default()
+            .push(field);
+        // Another value may stand there now.
+        let place = map.place.exact_below(name);
+        self.tried.retain(|(tried, ..)| *tried != place);
+        true
     }
 }

@@ -1,0 +1,122 @@
+//! Finds which keys belong inside a field of a buffered struct.
+
+use std::rc::Rc;
+
+use super::search::MAX_COMPARED;
+use super::{Study, nonsense};
+use crate::decode::convert::buffered::guesses;
+use crate::decode::convert::buffered::plan::{Name, Site, Task, probes};
+use crate::decode::names::{Relation, is_below, joined, relation};
+use crate::decode::node::{Entry, Value, Want};
+
+impl<'a> Study<'_, 'a> {
+    /// Whether the map has keys such as `Hosts__1` beside `hosts`, and they now add to it.
+    pub(super) fn start_merging(&mut self, map: &Site<'a>) -> bool {
+        let keys = || {
+            map.entries
+                .iter()
+                .take(MAX_COMPARED)
+                .map(|entry| &*entry.key)
+        };
+        keys().any(|key| keys().any(|other| is_below(other, key)))
+            && self.plan.merging.insert(map.place.general)
+    }
+
+    /// Leaves out what nested keys add to the list or the map around a value that is at fault.
+    pub(super) fn refuse_additions(&mut self, site: &Site<'a>) -> bool {
+        site.trail.iter().any(|step| {
+            let names = self.plan.names.get_mut(&step.container.general).into_iter();
+            names.flatten().any(|known| {
+                step.key.as_ref() == Ok(&known.name)
+                    && matches!(known.want, Want::List | Want::Map)
+                    && !std::mem::replace(&mut known.refuses_additions, true)
+            })
+        })
+    }
+
+    /// Another record may have keys for other fields of the same struct.
+    pub(super) fn find_more_fields(&mut self, map: &Site<'a>) -> bool {
+        let Some(mut names) = self.plan.names.get(&map.place.general).cloned() else {
+            return false;
+        };
+        let mut has_learned = false;
+        for name in &mut names {
+            has_learned |= self.find_fields(map, name);
+        }
+        self.plan.names.insert(map.place.general, names);
+        has_learned
+    }
+
+    /// `DB_HOST` and `DBHOST` belong to `db` only if that has a `host`, so it is offered one.
+    pub(super) fn find_fields(&mut self, map: &Site<'a>, outer: &mut Name) -> bool {
+        if outer.want != Want::Struct(&[]) {
+            return false;
+        }
+        let (known_before, members) = (outer.fields.len(), unclear_members(map, &outer.name));
+        while !self.is_spent() {
+            let (mut names, mut placed) = (vec![nonsense()], Vec::new());
+            for member in &members {
+                let mut fields = outer.fields.iter();
+                match fields.find(|field| relation(&member.key, field).is_some()) {
+                    // One of these may be the tag without which the others are not looked at.
+                    Some(field) => placed.push(Entry {
+                        key: field.clone().into(),
+                        node: member.node.clone(),
+                    }),
+                    None => guesses::for_entry(member, &mut names),
+                }
+            }
+            names.retain(|name| !outer.fields.contains(name));
+            if names.len() == 1 {
+                break;
+            }
+            let inner = Value::Map(Rc::new([probes(&names), placed].concat()));
+            let offer = Entry {
+                key: outer.name.clone().into(),
+                node: inner.into(),
+            };
+            let run = self.run(&Task::Offer {
+                map,
+                entries: &[offer],
+                with_bytes: false,
+            });
+            if let Some(listed) = run.denial() {
+                let is_spelled =
+                    |field: &&str| members.iter().any(|m| relation(&m.key, field).is_some());
+                let new = listed.iter().copied().filter(is_spelled).map(str::to_owned);
+                let new: Vec<_> = new.filter(|field| !outer.fields.contains(field)).collect();
+                outer.fields.extend(new);
+                break;
+            }
+            // The first probe is answered only by a map, which has no fields that would tell.
+            match run
+                .probes()
+                .next()
+                .and_then(|(number, ..)| names.get(number).filter(|_| number > 0))
+            {
+                Some(field) => outer.fields.push(field.clone()),
+                None => break,
+            }
+        }
+        outer.fields.len() > known_before
+    }
+}
+
+/// The entries whose keys start with `name` and no clear sign of a level, under the rest of them.
+fn unclear_members<'a>(map: &Site<'a>, name: &str) -> Vec<Entry<'a>> {
+    let member = |entry: &Entry<'a>| {
+        let rest = match relation(&entry.key, name) {
+            Some(Relation::Below {
+                rest,
+                is_clear: false,
+            }) => rest,
+            Some(_) => return None,
+            None => joined(&entry.key, name)?,
+        };
+        Some(Entry {
+            key: rest.to_owned().into(),
+            node: entry.node.clone(),
+        })
+    };
+    map.entries.iter().filter_map(member).collect()
+}

@@ -1,13 +1,13 @@
 //! Which of a map's keys fill a name that the program asks for, however they spell or nest it.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use heck::ToSnakeCase;
 
 use super::children::{Children, container, inside};
 use super::error::Error;
 use super::group::{self, Group};
-use super::names::{Relation, is_separator, joined, letters, relation, without_remark};
+use super::names::{Relation, is_related, is_separator, joined, letters, relation, without_remark};
 use super::node::{Entry, Node, Value, Want};
 
 /// Whether a type that asks for `want` has a use for the value that is named `rest` below it.
@@ -78,6 +78,34 @@ impl Member<'_> {
     fn is_level(&self) -> bool {
         self.rank.0
     }
+
+    fn is_clear(&self) -> bool {
+        self.rank.1
+    }
+
+    /// `hosts_2024` alone is no item of `hosts`.
+    fn starts_a_list(&self) -> bool {
+        let index = self
+            .entry
+            .key
+            .split(is_separator)
+            .next()
+            .unwrap_or_default();
+        index.parse::<u64>().is_ok_and(|index| index <= 1)
+    }
+}
+
+/// `DB_HOST` and `DBHOST` do not clash where they have one value.
+fn drop_repeats(members: &mut Vec<Member<'_>>) {
+    let mut seen = HashSet::new();
+    members.retain(|member| {
+        let Entry { key, node } = &member.entry;
+        let text = || node.open(Want::String).and_then(Node::into_text);
+        member.is_clear()
+            || text()
+                .ok()
+                .is_none_or(|text| seen.insert((key.clone(), text)))
+    });
 }
 
 /// The entries of one map, and which of them have filled a name.
@@ -159,7 +187,7 @@ impl<'a> Keys<'a> {
                 }
                 Purpose::Type(want) => takes(want, rest, is_clear),
                 Purpose::Buffered(_) => {
-                    is_clear || purpose.has_field(|field| relation(rest, field).is_some())
+                    is_level || purpose.has_field(|field| relation(rest, field).is_some())
                 }
                 Purpose::Step => true,
             };
@@ -180,7 +208,13 @@ impl<'a> Keys<'a> {
             members.retain(Member::is_level);
             own = exact;
         }
+        if matches!(purpose, Purpose::Type(Want::List))
+            && !members.iter().any(Member::starts_a_list)
+        {
+            members.retain(Member::is_clear);
+        }
         self.drop_outranked(&mut members, own)?;
+        drop_repeats(&mut members);
         if own.is_none() && members.is_empty() {
             own = self.remarked(name, purpose)?;
         }
@@ -293,7 +327,6 @@ impl<'a> Keys<'a> {
         } else {
             Want::Struct(&[])
         };
-        let may_fill = |key: &str| relation(key, name).is_some() || joined(key, name).is_some();
         let (mut children, mut entries) = (Children::of(parent, want)?, Vec::new());
         while children.advance()? {
             if is_list && wanted == Some(index) {
@@ -302,7 +335,7 @@ impl<'a> Keys<'a> {
                     key,
                     ..children.keep()
                 });
-            } else if !is_list && (children.key == name || may_fill(&children.key)) {
+            } else if !is_list && (children.key == name || is_related(&children.key, name)) {
                 entries.push(children.keep());
             }
             index += 1;

@@ -33,14 +33,18 @@ pub(super) fn levels(key: &str) -> Option<(&str, &str)> {
 
 /// Splits what follows the first bracket of `tenants[acme.com].user` at the second.
 pub(super) fn bracketed(key: &str) -> Option<(&str, &str)> {
-    key.split_once(']')
-        .filter(|(first, _)| !first.is_empty() && !first.contains('['))
+    let (first, rest) = key.split_once(']')?;
+    let first = first.trim_matches(['"', '\'']);
+    (!first.is_empty() && !first.contains('[')).then_some((first, rest))
 }
 
 /// A column's name without a unit or a mark, as in `Weight (kg)`, `Price €` and `Active?`.
 pub(super) fn without_remark(name: &str) -> &str {
-    let start = name.split(['(', '[']).next().unwrap_or_default();
-    start.trim_end_matches(|c: char| !c.is_alphanumeric())
+    let start = name
+        .split(['(', '[', '\u{ff08}'])
+        .next()
+        .unwrap_or_default();
+    start.trim_matches(|c: char| !c.is_alphanumeric())
 }
 
 /// What is left of a name when its letter case and its separators do not count.
@@ -73,6 +77,11 @@ pub(super) fn relation<'k, 'n>(key: &'k str, name: &'n str) -> Option<Relation<'
         return None;
     }
     compare(key, name)
+}
+
+/// Whether `key` may fill `name`, or a part of it.
+pub(super) fn is_related(key: &str, name: &str) -> bool {
+    relation(key, name).is_some() || joined(key, name).is_some()
 }
 
 /// Whether `key` is clearly nested in `name`, as `Db__Host` is in `db`.

@@ -204,9 +204,16 @@ impl Error {
         self
     }
 
+    pub fn missing_field(&self) -> Option<&'static str> {
+        match self.0.cause {
+            Cause::MissingField(field) if !self.0.is_settled => Some(field),
+            _ => None,
+        }
+    }
+
     /// Names the serde attribute that the value was read through.
     pub fn through(mut self, attribute: &'static str) -> Self {
-        if !self.0.is_settled && !matches!(self.0.cause, Cause::MissingField(_)) {
+        if !self.0.is_settled && (self.missing_field().is_none() || self.has_path()) {
             self.0.attribute.get_or_insert(attribute);
         }
         self

@@ -24,7 +24,11 @@ impl Error {
             Cause::Refused(fix) => (refused(), fix),
             Cause::Interruption => (refused(), FIX),
             Cause::MissingField(field) | Cause::MissingMember(field) => (
-                format!("the field `{field}` of {expected} is missing"),
+                match self.0.attribute {
+                    // The type is the one with the attribute, and not the one with the field.
+                    Some(_) => format!("the field `{field}` is missing"),
+                    None => format!("the field `{field}` of {expected} is missing"),
+                },
                 "add it to the value, or make the field an `Option`",
             ),
             Cause::NoSuchField(message) => (message.clone(), FIX),

@@ -182,10 +182,8 @@ fn is_table(source: &str) -> bool {
 /// Whether the first line is names between semicolons or tabs, and the other lines are such rows.
 fn has_header(source: &str) -> bool {
     let is_name = |cell: &str| {
-        cell.starts_with(char::is_alphabetic)
-            && cell
-                .chars()
-                .all(|c| c.is_alphanumeric() || " _-()".contains(c))
+        cell.starts_with(|c: char| !c.is_ascii_digit() && c != ' ')
+            && !cell.contains(['=', ':', '.', ','])
     };
     [';', '\t'].into_iter().any(|separator| {
         let mut lines = text::lines(source).peekable();

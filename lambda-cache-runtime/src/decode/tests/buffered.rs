@@ -295,6 +295,10 @@ fn an_error_names_the_field_and_the_attribute() {
     text(r#"{"address": "x", "port": 1}"#).refuses::<Flat<Plain>>("at `address` under");
     text(r#"{"SPARE": "x"}"#).refuses::<Flat<Plain>>("at `spare` under");
     text(r#"{"by_code": {"1": []}}"#).refuses::<Flat<Plain>>("at `by_code.*` under");
+    text(r#"{"tenants": {"a": {"host": "h"}}, "db": {}}"#)
+        .refuses::<Flat<Plain>>("the field `host` is missing at `db` under");
+    let missing = members(&[("db/max_idle", "1")]).failure::<Flat<Plain>>();
+    assert_eq!(missing, Failure::MissingMember("db.host".into()));
     let missing = members(&[("max_idle", "1")]).failure::<Flat<Db>>();
     assert_eq!(missing, Failure::MissingMember("host".into()));
 }
@@ -391,6 +395,12 @@ fn a_catch_all_keeps_the_keys_that_fill_nothing() {
         text(r#"{"hosts": ["a"], "hosts.1": "b", "plain_x": "c", "plainly": "d"}"#).get();
     assert_eq!((app.hosts, app.plain), (vec!["a".to_owned()], None));
     assert_eq!(app.rest.into_values().collect::<String>(), "bcd");
+    let stored = text(r#"{"kind": "A", "hosts": [], "plain.port": 1, "plain.x": "e"}"#);
+    let Tagged::A(app) = stored.get::<Tagged<App>>();
+    assert_eq!(
+        (app.plain.unwrap().port, json!(app.rest)),
+        (1, json!({"plain.x": "e"}))
+    );
 }
 
 #[cfg(feature = "yaml")]
@@ -399,4 +409,17 @@ fn a_yaml_key_with_nothing_below_it_is_an_empty_list_or_map() {
     let stored = file("a.yaml", "ports:\ntenants:\nspare:\n");
     assert_eq!(stored.get::<Plain>(), Plain::default());
     assert_eq!(stored.get::<Flat<Plain>>().inner, Plain::default());
+}
+
+#[test]
+fn a_later_variant_that_takes_anything_hides_no_optional_field() {
+    #[derive(Debug, PartialEq, Deserialize)]
+    #[serde(untagged)]
+    enum Setting {
+        Name { name: String },
+        Known(Box<Plain>),
+        Other(BTreeMap<String, Value>),
+    }
+    let stored = text(r#"{"Spare": 1, "ports": [1], "Ports__1": 2}"#);
+    assert_eq!(stored.get::<Setting>(), Setting::Known(stored.get()));
 }

@@ -158,6 +158,7 @@ fn a_flattened_row_is_read_as_a_plain_one() {
         "SKU;Unit Price;Stock;Note",
         "sku;Unit Price (EUR);Stock [pcs];note",
         "sku;Unit Price \u{20ac};Stock[pcs];note",
+        "sku;\u{20ac} Unit Price;Stock \u{ff08}x\u{ff09};note",
         "sku*;unit_price($);Stock?;note",
     ] {
         let table = file("a.csv", format!("{header}\n;1,5;3;\n"));
@@ -173,5 +174,10 @@ fn decimal_commas_do_not_pass_for_the_separator_of_rows_without_fields() {
         let rows: Value = file("a.csv", table).get();
         assert_eq!(rows, json!([{"a": "1,5", "b": "2,5"}]));
     }
+    let table = file("a.csv", "a;b (EUR, net)\nx;1,5\n");
+    assert_eq!(
+        table.get::<Value>(),
+        json!([{"a": "x", "b (EUR, net)": "1,5"}])
+    );
     file("a.csv", "Prices; May\na,b\n1,2").refuses::<Value>("a title above the header");
 }

@@ -93,6 +93,7 @@ fn brackets_and_quotes_never_end_up_in_items() {
         "sku;unit price\r\ntea;3\r\n",
         "sku;price\ntea;1,5\nrum;2,5",
         "sku\tprice\ntea\t3",
+        "#;Price/Unit \u{20ac}\n1;3",
     ] {
         for case in [text(stored), shaped(stored, Shape::CommaList)] {
             let outcome = case.try_get::<Vec<String>>();

@@ -22,6 +22,7 @@ struct Settings {
     log: Option<Log>,
     queue: Option<Queue>,
     servers: Vec<Db>,
+    loglevel: Option<String>,
 }
 
 #[derive(Debug, PartialEq, Deserialize)]
@@ -97,6 +98,7 @@ const SETTINGS: &[&[&str]] = &[
     ],
     &[
         "DBHOST=h",
+        "DBHOST=h DB_HOST=h",
         "DBHOST=h DBMAXIDLE=2",
         "DB_HOST=h DB_MAX_IDLE=2",
         "dbHost=1",
@@ -111,12 +113,12 @@ const SETTINGS: &[&[&str]] = &[
         r#"db={"host":"h"} db/maxidle=2"#,
     ],
     &[
-        "LOGLEVEL=a",
-        "LOG_LEVEL=a",
+        "LOGJSON=on",
+        "LOG_JSON=on",
         "log.json=yes",
         "LogJson=maybe",
-        "log={} LOG__LEVEL=a",
-        "logJson=1 LogLevel=2",
+        "log={} LOG__JSON=on",
+        "logJson=1",
     ],
     &[
         "QUEUE_URL=u",
@@ -128,8 +130,14 @@ const SETTINGS: &[&[&str]] = &[
         r#"servers=[{"host":"a"}] servers[1].host=b"#,
         "servers/0/host=a",
     ],
-    &["db_name=x", "dbg=1", "DB_ENGINE=x"],
-    &["login=x", "log_group=x", "LOGO=x"],
+    &[
+        "db_name=x",
+        "dbg=1",
+        "DB_ENGINE=x",
+        "db.pool.size=1",
+        "Db__Timeout=1",
+    ],
+    &["login=x", "log_group=x", "LOGO=x", "loglevel=x"],
     &["queue_name=x", "queued=1"],
     &["tags_enabled=1", "hosts_file=x", "portsmouth=x", "smtp=x"],
 ];

@@ -303,6 +303,7 @@ fn a_maps_key_may_be_in_brackets_or_hold_a_dot() {
     for (tag, user) in [
         ("tags[a.b]", "tenants[acme.com].user"),
         ("tags.[a.b]", "tenants.[acme.com][user]"),
+        ("tags[\"a.b\"]", "tenants['acme.com'].user"),
         ("Tags:a.b", "Tenants:acme.com:User"),
         ("Tags__a.b", "Tenants__acme.com__User"),
     ] {
@@ -312,4 +313,15 @@ fn a_maps_key_may_be_in_brackets_or_hold_a_dot() {
             assert_eq!(app.tenants["acme.com"].user, "2", "{user}");
         }
     }
+}
+
+#[test]
+fn a_year_is_no_index_and_a_repeated_value_is_no_clash() {
+    #[derive(Deserialize)]
+    struct App {
+        hosts: Option<Vec<String>>,
+        db: Db,
+    }
+    let app: App = text(r#"{"hosts_2024": "c", "DB_HOST": "h", "DBHOST": "h"}"#).get();
+    assert_eq!((app.hosts, &*app.db.host), (None, "h"));
 }

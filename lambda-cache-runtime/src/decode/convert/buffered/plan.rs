@@ -41,6 +41,8 @@ pub(super) struct Name {
     pub want: Want,
     /// If it is a struct, those of its fields that keys such as `DB_HOST` spell.
     pub fields: Vec<String>,
+    /// Whether it takes any other key that is clearly below it.
+    pub has_catch_all: bool,
     /// Whether a key such as `Hosts__1` is not of the type, and must not fail what is there.
     pub refuses_additions: bool,
 }
@@ -48,7 +50,7 @@ pub(super) struct Name {
 impl Name {
     pub fn purpose(&self) -> Purpose<'_> {
         match self.want {
-            Want::Struct([]) => Purpose::Buffered(&self.fields),
+            Want::Struct([]) if !self.has_catch_all => Purpose::Buffered(&self.fields),
             want => Purpose::Type(want),
         }
     }

@@ -110,14 +110,12 @@ impl Layout {
         };
         let header = header.unwrap_or(0);
         let (matches, width) = fits.get(header).copied().unwrap_or_default();
-        let fit = (
-            if fields.is_empty() {
-                split_rows
-            } else {
-                matches
-            },
-            width,
-        );
+        // Commas are in every kind of text, so another separator that splits as many rows is meant.
+        let rank = match fields {
+            [] => 2 * split_rows + usize::from(split_rows > 1 && separator != b','),
+            _ => matches,
+        };
+        let fit = (rank, width);
         Self {
             separator,
             header,

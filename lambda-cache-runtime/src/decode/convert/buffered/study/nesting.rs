@@ -47,12 +47,12 @@ impl<'a> Study<'_, 'a> {
         has_learned
     }
 
-    /// `DB_HOST` and `DBHOST` belong to `db` only if that has a `host`, so it is offered one.
+    /// `db.host` and `DBHOST` belong to `db` only if that has a `host`, so it is offered one.
     pub(super) fn find_fields(&mut self, map: &Site<'a>, outer: &mut Name) -> bool {
-        if outer.want != Want::Struct(&[]) {
+        if outer.want != Want::Struct(&[]) || outer.has_catch_all {
             return false;
         }
-        let (known_before, members) = (outer.fields.len(), unclear_members(map, &outer.name));
+        let (known_before, members) = (outer.fields.len(), members(map, &outer.name));
         while !self.is_spent() {
             let (mut names, mut placed) = (vec![nonsense()], Vec::new());
             for member in &members {
@@ -63,7 +63,14 @@ impl<'a> Study<'_, 'a> {
                         key: field.clone().into(),
                         node: member.node.clone(),
                     }),
-                    None => guesses::for_entry(member, &mut names),
+                    None => {
+                        let missed = self
+                            .named
+                            .iter()
+                            .filter(|f| relation(&member.key, f).is_some());
+                        names.extend(missed.map(|&field| field.to_owned()));
+                        guesses::for_entry(member, &mut names);
+                    }
                 }
             }
             names.retain(|name| !outer.fields.contains(name));
@@ -88,28 +95,28 @@ impl<'a> Study<'_, 'a> {
                 outer.fields.extend(new);
                 break;
             }
-            // The first probe is answered only by a map, which has no fields that would tell.
             match run
                 .probes()
                 .next()
-                .and_then(|(number, ..)| names.get(number).filter(|_| number > 0))
+                .map(|(number, ..)| (number, names.get(number)))
             {
-                Some(field) => outer.fields.push(field.clone()),
-                None => break,
+                Some((1.., Some(field))) => outer.fields.push(field.clone()),
+                Some((0, _)) => {
+                    outer.has_catch_all = true;
+                    break;
+                }
+                _ => break,
             }
         }
-        outer.fields.len() > known_before
+        outer.fields.len() > known_before || outer.has_catch_all
     }
 }
 
-/// The entries whose keys start with `name` and no clear sign of a level, under the rest of them.
-fn unclear_members<'a>(map: &Site<'a>, name: &str) -> Vec<Entry<'a>> {
+/// The entries whose keys start with `name`, under the rest of their keys.
+fn members<'a>(map: &Site<'a>, name: &str) -> Vec<Entry<'a>> {
     let member = |entry: &Entry<'a>| {
         let rest = match relation(&entry.key, name) {
-            Some(Relation::Below {
-                rest,
-                is_clear: false,
-            }) => rest,
+            Some(Relation::Below { rest, .. }) => rest,
             Some(_) => return None,
             None => joined(&entry.key, name)?,
         };

@@ -8,7 +8,7 @@ use crate::decode::convert::buffered::plan::{Name, Site, Task, probes};
 use crate::decode::convert::buffered::run::Run;
 use crate::decode::convert::buffered::{Attribute, guesses};
 use crate::decode::keys::is_remarked;
-use crate::decode::names::{Relation, is_below, joined, relation};
+use crate::decode::names::{Relation, is_below, is_related, relation};
 use crate::decode::node::{Entry, Want};
 
 /// A value that loads is searched for optional fields for this many nodes, beside one more reading.
@@ -165,8 +165,12 @@ impl<'a> Study<'_, 'a> {
                 entries: &probes(&names),
                 with_bytes,
             });
-            asking.takes_any_key |=
-                asking.listed.is_none() && run.probes().any(|probe| probe.0 == 0);
+            if !asking.takes_any_key
+                && asking.listed.is_none()
+                && run.probes().any(|probe| probe.0 == 0)
+            {
+                asking.takes_any_key = self.takes_any_key(asking, with_bytes);
+            }
             if asking.takes_any_key && map.entries.len() > WIDE {
                 self.plan.maps.insert(map.place.general);
             }
@@ -201,6 +205,19 @@ impl<'a> Study<'_, 'a> {
         has_learned
     }
 
+    /// It may be a later variant that does, which has its turn only since a probe failed the winner.
+    fn takes_any_key(&mut self, asking: &Asking<'_, 'a>, with_bytes: bool) -> bool {
+        if asking.last.outcome.is_err() || self.attribute != Attribute::Untagged {
+            return true;
+        }
+        let run = self.run(&Task::Offer {
+            map: asking.map,
+            entries: &probes(&[nonsense()]),
+            with_bytes,
+        });
+        run.outcome.is_err() || run.complaints.len() != asking.last.complaints.len()
+    }
+
     /// The names to try on a map.
     fn candidates(&self, asking: &Asking<'_, 'a>, guesses: &[String]) -> Vec<String> {
         let (map, listed, loads) = (asking.map, asking.listed, asking.last.outcome.is_ok());
@@ -208,7 +225,7 @@ impl<'a> Study<'_, 'a> {
         let keys = || map.entries.iter().map(|entry| &*entry.key);
         let mut names = Vec::new();
         for field in listed.unwrap_or(&self.named) {
-            if keys().any(|key| relation(key, field).is_some() || joined(key, field).is_some()) {
+            if keys().any(|key| is_related(key, field)) {
                 names.push(*field);
             }
         }
@@ -221,9 +238,7 @@ impl<'a> Study<'_, 'a> {
         // A key that is itself a field fills no other, and `db` beside `db/host` goes by its type.
         let is_contested = |key: &&str| {
             let is_level = |other: &str| (is_merging || !loads) && is_below(other, key);
-            known
-                .iter()
-                .any(|known| relation(key, &known.name).is_some())
+            known.iter().any(|known| is_related(key, &known.name))
                 || present.len() <= MAX_COMPARED && keys().any(is_level)
         };
         let is_listed = |key: &&str| listed.is_none_or(|fields| fields.contains(key));
@@ -247,11 +262,12 @@ impl<'a> Study<'_, 'a> {
             name: name.to_owned(),
             want,
             fields: Vec::new(),
+            has_catch_all: false,
             refuses_additions: false,
         };
-        let is_related =
+        let may_fill =
             |entry: &Entry<'_>| relation(&entry.key, name).is_some() || is_remarked(entry, name);
-        if !self.find_fields(map, &mut field) && !map.entries.iter().any(is_related) {
+        if !self.find_fields(map, &mut field) && !map.entries.iter().any(may_fill) {
             return false;
         }
         self.plan

@@ -96,8 +96,14 @@ impl<'p, 'a> Children<'p, 'a> {
     }
 
     /// Moves `key` and `node` to the next child, if there is one.
-    #[inline]
+    #[inline(never)]
     pub fn advance(&mut self) -> Result<bool, Error> {
+        self.advance_in_place()
+    }
+
+    /// The same without a call, for the one caller that runs for each key of each record.
+    #[inline(always)]
+    pub fn advance_in_place(&mut self) -> Result<bool, Error> {
         match &mut self.source {
             Source::Json(cursor) => cursor.advance(&mut self.key, &mut self.node),
             Source::Other(entries) => Self::next(entries, &mut self.key, &mut self.node),

@@ -59,7 +59,7 @@ impl<'r, 'a> Entries<'r, 'a> {
         })
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn of_struct(
         reader: Reader<'r, 'a>,
         name: &'static str,
@@ -78,10 +78,10 @@ impl<'r, 'a> Entries<'r, 'a> {
     }
 
     /// `slots` tells which of a struct's names are aliases of each other.
-    #[inline]
+    #[inline(never)]
     fn advance(&mut self, slots: fields::Slots) -> Result<bool, Error> {
         self.count += 1;
-        while self.children.advance()? {
+        while self.children.advance_in_place()? {
             match &mut self.unmatched {
                 Some(fields) => {
                     if fields.passes(&mut self.children, self.count, &self.reader.context.structs) {

@@ -284,5 +284,16 @@ impl<'a> Fields<'a> {
 /// Quicker than a call of `memcmp`, for texts as short as names.
 #[inline]
 fn is_same(name: &str, key: &str) -> bool {
-    name.len() == key.len() && name.bytes().zip(key.bytes()).all(|(a, b)| a == b)
+    /// The first and the last `N` bytes, which between them are all of a short text.
+    fn ends<const N: usize>(text: &[u8]) -> Option<([u8; N], [u8; N])> {
+        Some((*text.first_chunk()?, *text.last_chunk()?))
+    }
+    let (name, key) = (name.as_bytes(), key.as_bytes());
+    name.len() == key.len()
+        && match name.len() {
+            2..4 => ends::<2>(name) == ends(key),
+            4..8 => ends::<4>(name) == ends(key),
+            8..=16 => ends::<8>(name) == ends(key),
+            _ => name == key,
+        }
 }

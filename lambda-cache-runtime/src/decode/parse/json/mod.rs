@@ -247,6 +247,7 @@ impl<'a> Cursor<'_, 'a> {
     }
 
     /// `node` must be as the last call left it.
+    #[inline(always)]
     pub fn advance(&mut self, key: &mut Cow<'a, str>, node: &mut Node<'a>) -> Result<bool, Error> {
         match self.step(key, node) {
             Ok(false) if self.depth == 1 => check_end(self.source, Ok(self.offset)).map(|()| false),

@@ -53,6 +53,7 @@ impl Route {
         if let Some(client) = find(&clients.0.lock()) {
             return Ok(client);
         }
+        super::heap::reserve();
         let config = self.config(cache).await?;
         let mut all = clients.0.lock();
         Ok(find(&all).unwrap_or_else(|| {

@@ -2,15 +2,18 @@
 
 use std::sync::Arc;
 
-use aws_config::environment::EnvironmentVariableCredentialsProvider;
+use aws_config::environment::{
+    EnvironmentVariableCredentialsProvider, EnvironmentVariableRegionProvider,
+};
+use aws_config::meta::region::ProvideRegion;
 use aws_config::{BehaviorVersion, SdkConfig};
 use aws_credential_types::provider::ProvideCredentials;
-use futures_util::future::BoxFuture;
 use parking_lot::Mutex;
 use tokio::sync::OnceCell;
 
 use super::http::Pool;
 use crate::engine::Error;
+use crate::engine::boxed::boxed;
 use crate::engine::cache::Cache;
 
 /// What replaces the default.
@@ -59,13 +62,11 @@ pub(crate) fn impose(cache: &Cache, config: SdkConfig) {
     *cache.state::<Replacements>().imposed.lock() = Some(config);
 }
 
-/// Boxed, since the loader's future is large, and so is its code.
-#[inline(never)]
-pub(super) fn resolve(cache: &Arc<Cache>) -> BoxFuture<'_, Result<SdkConfig, Error>> {
-    Box::pin(async {
-        let resolved = cache.until_reset::<Resolved>();
-        resolved.0.get_or_try_init(|| load(cache)).await.cloned()
-    })
+pub(super) async fn resolve(cache: &Arc<Cache>) -> Result<SdkConfig, Error> {
+    let resolved = cache.until_reset::<Resolved>();
+    // The loader's future is large, and only the first caller needs it.
+    let config = resolved.0.get_or_try_init(|| boxed(load(cache))).await;
+    config.cloned()
 }
 
 async fn load(cache: &Arc<Cache>) -> Result<SdkConfig, Error> {
@@ -76,7 +77,10 @@ async fn load(cache: &Arc<Cache>) -> Result<SdkConfig, Error> {
         Some(config) => complete(config, cache),
         None => {
             let mut loader = aws_config::defaults(BehaviorVersion::latest());
-            // The default chain would stop at its first link, so the others need not be built.
+            // Each default chain would stop at its first link, so the others need not be built.
+            if let Some(region) = EnvironmentVariableRegionProvider::new().region().await {
+                loader = loader.region(region);
+            }
             let environment = EnvironmentVariableCredentialsProvider::new();
             if environment.provide_credentials().await.is_ok() {
                 loader = loader.credentials_provider(environment);

@@ -5,6 +5,7 @@ mod config;
 mod connector;
 mod errors;
 mod headers;
+mod heap;
 mod http;
 mod role;
 mod route;

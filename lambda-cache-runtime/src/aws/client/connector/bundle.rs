@@ -1,4 +1,4 @@
-//! Picks a chain's likely roots out of the system's bundle file, without decoding the others.
+//! Picks a chain's likely root out of the system's bundle file, without decoding the others.
 //!
 //! This only chooses among roots that are trusted anyway. One that it misses is found later.
 
@@ -10,15 +10,15 @@ use std::path::PathBuf;
 use base64::prelude::{BASE64_STANDARD, Engine};
 use rustls::pki_types::CertificateDer;
 
-/// Lines of PEM that reach past the issuer of any public root.
+/// Lines of PEM that reach the length of any public root's issuer, and past the issuer itself.
+const LINES_TO_LENGTH: usize = 2;
 const LINES_TO_ISSUER: usize = 7;
 
-pub(super) fn roots_of<'a>(
+pub(super) fn root_of<'a>(
     chain: impl Iterator<Item = &'a CertificateDer<'a>>,
-) -> Vec<CertificateDer<'static>> {
+) -> Option<CertificateDer<'static>> {
     let issuers: Vec<_> = chain.filter_map(|link| issuer(link)).collect();
-    let file = path().and_then(|path| File::open(path).ok());
-    file.map_or_else(Vec::new, |file| issued_by(&issuers, BufReader::new(file)))
+    issued_by(&issuers, BufReader::new(File::open(path()?).ok()?))
 }
 
 /// A file that is certain to be part of the whole store, which either variable replaces.
@@ -30,9 +30,9 @@ fn path() -> Option<PathBuf> {
     }
 }
 
-/// The certificates of a PEM file that have one of these issuers. A root is its own.
-fn issued_by(issuers: &[&[u8]], mut pem: impl BufRead) -> Vec<CertificateDer<'static>> {
-    let (mut found, mut text) = (Vec::new(), Vec::new());
+/// The first certificate of a PEM file that has one of these issuers. A root is its own.
+fn issued_by(issuers: &[&[u8]], mut pem: impl BufRead) -> Option<CertificateDer<'static>> {
+    let (mut text, mut der) = (Vec::new(), Vec::new());
     let mut next = |end: u8, text: &mut Vec<u8>| {
         text.clear();
         pem.read_until(end, text).is_ok_and(|length| length > 0)
@@ -41,23 +41,47 @@ fn issued_by(issuers: &[&[u8]], mut pem: impl BufRead) -> Vec<CertificateDer<'st
         if text.trim_ascii_end() != b"-----BEGIN CERTIFICATE-----" || !next(b'-', &mut text) {
             continue;
         }
-        let head = decode(&text, LINES_TO_ISSUER).unwrap_or_default();
-        if issuer(&head).is_some_and(|issuer| issuers.contains(&issuer)) {
-            found.extend(decode(&text, usize::MAX).map(CertificateDer::from));
+        let body = text.strip_suffix(b"-")?;
+        let is_as_long =
+            |(length, _): (usize, &[u8])| issuers.iter().any(|name| name.len() == length);
+        if decode(body, LINES_TO_LENGTH, &mut der)
+            .and_then(enter_issuer)
+            .is_some_and(is_as_long)
+            && decode(body, LINES_TO_ISSUER, &mut der)
+                .and_then(issuer)
+                .is_some_and(|name| issuers.contains(&name))
+            && decode(body, usize::MAX, &mut der).is_some()
+        {
+            return Some(der.into());
         }
     }
-    found
+    None
 }
 
-fn decode(body: &[u8], lines: usize) -> Option<Vec<u8>> {
-    let body = str::from_utf8(body.strip_suffix(b"-")?).ok()?;
-    let mut encoded = String::with_capacity(body.len());
-    encoded.extend(body.lines().take(lines));
-    BASE64_STANDARD.decode(encoded).ok()
+/// PEM's lines are 64 characters long, so each can be decoded by itself.
+fn decode<'d>(mut body: &[u8], lines: usize, der: &'d mut Vec<u8>) -> Option<&'d [u8]> {
+    der.clear();
+    for _ in 0..lines {
+        if body.is_empty() {
+            break;
+        }
+        let (line, rest) = body.split_at(body.len().min(64));
+        BASE64_STANDARD
+            .decode_vec(line.trim_ascii_end(), der)
+            .ok()?;
+        body = rest.trim_ascii_start();
+    }
+    Some(der)
 }
 
-/// The issuer's name in a certificate, which may be cut off after it (RFC 5280, section 4.1).
+/// The issuer's name in a certificate, which may be cut off after it.
 fn issuer(certificate: &[u8]) -> Option<&[u8]> {
+    let (length, content) = enter_issuer(certificate)?;
+    content.get(..length)
+}
+
+/// See RFC 5280, section 4.1.
+fn enter_issuer(certificate: &[u8]) -> Option<(usize, &[u8])> {
     const VERSION: u8 = 0xA0;
     let (_, signed) = enter(certificate)?;
     let (_, mut fields) = enter(signed)?;
@@ -66,8 +90,7 @@ fn issuer(certificate: &[u8]) -> Option<&[u8]> {
         let (length, content) = enter(fields)?;
         fields = content.get(length..)?;
     }
-    let (length, content) = enter(fields)?;
-    content.get(..length)
+    enter(fields)
 }
 
 /// The length of a DER element, and all that follows its header.
@@ -107,7 +130,7 @@ mod tests {
                 other.pem(),
             ];
             let found = issued_by(&[issuer(leaf.der()).unwrap()], pem.concat().as_bytes());
-            assert_eq!(found, [ours.der().clone()]);
+            assert_eq!(found.as_ref(), Some(ours.der()));
         }
     }
 

@@ -13,8 +13,10 @@ use lambda_runtime::Service;
 use rustls::ClientConfig;
 
 use super::failure::within;
+use super::link::Link;
 use super::route::{Route, Router};
 use super::tls;
+use crate::engine::boxed::boxed;
 
 #[derive(Clone)]
 pub(super) struct Dialer {
@@ -43,17 +45,17 @@ impl Dialer {
         })
     }
 
-    async fn dial(mut self, service: Uri) -> Result<MaybeHttpsStream<Route>, BoxError> {
+    async fn dial(mut self, service: Uri) -> Result<Link<MaybeHttpsStream<Route>>, BoxError> {
         match self.thrifty.call(service.clone()).await {
             Err(error) if tls::is_refusal(&*error) => {}
-            outcome => return outcome,
+            outcome => return outcome.map(Link::new),
         }
-        self.complete.call(service).await
+        self.complete.call(service).await.map(Link::new)
     }
 }
 
 impl Service<Uri> for Dialer {
-    type Response = MaybeHttpsStream<Route>;
+    type Response = Link<MaybeHttpsStream<Route>>;
     type Error = BoxError;
     type Future = BoxFuture<'static, Result<Self::Response, BoxError>>;
 
@@ -62,6 +64,10 @@ impl Service<Uri> for Dialer {
     }
 
     fn call(&mut self, service: Uri) -> Self::Future {
-        Box::pin(within("connect", self.timeout, self.clone().dial(service)))
+        Box::pin(within(
+            "connect",
+            self.timeout,
+            boxed(self.clone().dial(service)),
+        ))
     }
 }

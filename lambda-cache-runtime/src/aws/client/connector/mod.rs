@@ -6,6 +6,7 @@
 mod bundle;
 mod dial;
 mod failure;
+mod link;
 mod route;
 mod tls;
 mod trust;

@@ -62,6 +62,11 @@ pub fn all(aws: &Server, folder: &Path) -> Vec<Contender> {
     vec![
         contender(EMPTY, sdk("empty"), &system_roots),
         contender(LIMIT, command(NO_SDK.program("limit")), &one_root),
+        contender(
+            "the SDK by hand, on our connector",
+            ring("connector_by_hand"),
+            &system_roots,
+        ),
         contender(OURS, ring("all_sources"), &system_roots),
         contender(TUNED_SDK, ring("ring_by_hand"), &one_root),
         contender(DEFAULT_SDK, sdk("concurrent"), &system_roots),

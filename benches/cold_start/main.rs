@@ -1,4 +1,4 @@
-//! From process start to the first response, for seven ways of loading the same values.
+//! From process start to the first response, for eight ways of loading the same values.
 //!
 //! `--clean-builds` also times clean release builds. `docs/performance.md` gives the method.
 

@@ -32,16 +32,23 @@ fn path() -> Option<PathBuf> {
 
 /// The first certificate of a PEM file that has one of these issuers. A root is its own.
 fn issued_by(issuers: &[&[u8]], mut pem: impl BufRead) -> Option<CertificateDer<'static>> {
-    let (mut text, mut der) = (Vec::new(), Vec::new());
+    let (mut line, mut text, mut der) = (Vec::new(), Vec::new(), Vec::new());
     let mut next = |end: u8, text: &mut Vec<u8>| {
         text.clear();
         pem.read_until(end, text).is_ok_and(|length| length > 0)
     };
-    while next(b'\n', &mut text) {
-        if text.trim_ascii_end() != b"-----BEGIN CERTIFICATE-----" || !next(b'-', &mut text) {
+    let is = |line: &[u8], marker: &[u8]| {
+        matches!(line.strip_prefix(marker), Some(b"" | b"\n" | b"\r\n"))
+    };
+    while next(b'\n', &mut line) {
+        if !is(&line, b"-----BEGIN CERTIFICATE-----") {
             continue;
         }
-        let body = text.strip_suffix(b"-")?;
+        // What a block with any other end means is for rustls to say.
+        let is_whole = next(b'-', &mut text)
+            && next(b'\n', &mut line)
+            && is(&line, b"----END CERTIFICATE-----");
+        let body = text.strip_suffix(b"\n-").filter(|_| is_whole)?;
         let is_as_long =
             |(length, _): (usize, &[u8])| issuers.iter().any(|name| name.len() == length);
         if decode(body, LINES_TO_LENGTH, &mut der)
@@ -131,6 +138,23 @@ mod tests {
             ];
             let found = issued_by(&[issuer(leaf.der()).unwrap()], pem.concat().as_bytes());
             assert_eq!(found.as_ref(), Some(ours.der()));
+        }
+    }
+
+    #[test]
+    fn a_block_that_rustls_would_not_read_is_not_picked() {
+        let root = root("root");
+        let (pem, end) = (root.pem(), "-----END CERTIFICATE-----");
+        for broken in [
+            pem.replace(end, "-----END CERT"),
+            pem.replace(end, "-----END X509 CRL-----"),
+            pem.replace(end, &pem),
+            pem.replace(&format!("\n{end}"), end),
+            pem.replacen("-\n", "-\t\n", 1),
+            format!("-----BEGIN CERTIFICATE-----\nAAAA\n# my-root\n{pem}"),
+        ] {
+            let found = issued_by(&[issuer(root.der()).unwrap()], broken.as_bytes());
+            assert!(found.is_none(), "{broken}");
         }
     }
 

@@ -14,13 +14,18 @@ use rustls::server::ParsedCertificate;
 use rustls::{DigitallySignedStruct, Error, RootCertStore, SignatureScheme};
 
 use super::bundle;
+use crate::notice::notice;
 
 static FIRST_ROOT: OnceLock<RootCertStore> = OnceLock::new();
 
 static WHOLE_STORE: LazyLock<RootCertStore> = LazyLock::new(|| {
     let found = rustls_native_certs::load_native_certs();
     for error in &found.errors {
-        tracing::warn!(target: "lambda_cache", %error, "a part of the trust store is unreadable");
+        notice!(
+            warn,
+            "a part of the trust store is unreadable",
+            error = error
+        );
     }
     roots(found.certs)
 });

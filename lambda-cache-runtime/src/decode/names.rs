@@ -84,14 +84,6 @@ pub(super) fn is_related(key: &str, name: &str) -> bool {
     relation(key, name).is_some() || joined(key, name).is_some()
 }
 
-/// Whether `key` is clearly nested in `name`, as `Db__Host` is in `db`.
-pub(super) fn is_below(key: &str, name: &str) -> bool {
-    matches!(
-        relation(key, name),
-        Some(Relation::Below { is_clear: true, .. })
-    )
-}
-
 /// Most keys that fill no field differ from each in their first letter.
 #[inline]
 pub(super) fn differ_at_once(key: &str, name: &str) -> bool {

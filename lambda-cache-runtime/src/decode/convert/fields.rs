@@ -16,7 +16,7 @@ use crate::decode::children::Children;
 use crate::decode::complaints;
 use crate::decode::error::Error;
 use crate::decode::keys::{Keys, Lookup, Purpose};
-use crate::decode::names::{Relation, differ_at_once, is_below, joined, relation};
+use crate::decode::names::{Relation, differ_at_once, joined, relation};
 use crate::decode::node::{Entry, Value, Want};
 
 pub(super) type Names = &'static [&'static str];
@@ -88,6 +88,13 @@ fn split(context: &Context, name: &'static str, fields: Names) -> Error {
     context.structs.has_split_fields.set(true);
     (context.structs).with(name, fields, |known| known.has_split_fields = true);
     context.restart(Restart::Learned)
+}
+
+fn is_below(key: &str, field: &str) -> bool {
+    matches!(
+        relation(key, field),
+        Some(Relation::Below { is_clear: true, .. })
+    )
 }
 
 /// Whether `T` is the enum of fields or variants that serde derives.

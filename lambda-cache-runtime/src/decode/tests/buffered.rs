@@ -388,6 +388,7 @@ fn a_catch_all_keeps_the_keys_that_fill_nothing() {
     struct App {
         hosts: Vec<String>,
         plain: Option<Box<Plain>>,
+        zone_name: Option<String>,
         #[serde(flatten)]
         rest: BTreeMap<String, String>,
     }
@@ -395,8 +396,10 @@ fn a_catch_all_keeps_the_keys_that_fill_nothing() {
         text(r#"{"hosts": ["a"], "hosts.1": "b", "plain_x": "c", "plainly": "d"}"#).get();
     assert_eq!((app.hosts, app.plain), (vec!["a".to_owned()], None));
     assert_eq!(app.rest.into_values().collect::<String>(), "bcd");
-    let stored = text(r#"{"kind": "A", "hosts": [], "plain.port": 1, "plain.x": "e"}"#);
+    let stored =
+        text(r#"{"kind": "A", "hosts": [], "plain.port": 1, "plain.x": "e", "ZONENAME": "z"}"#);
     let Tagged::A(app) = stored.get::<Tagged<App>>();
+    assert_eq!(app.zone_name.as_deref(), Some("z"));
     assert_eq!(
         (app.plain.unwrap().port, json!(app.rest)),
         (1, json!({"plain.x": "e"}))

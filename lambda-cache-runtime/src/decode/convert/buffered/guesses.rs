@@ -15,7 +15,21 @@ const MAX_SPLIT_LETTERS: usize = 20;
 const MAX_INNER_KEYS: usize = 32;
 const MAX_INNER_LEVELS: usize = 2;
 
-pub(super) fn for_entry(entry: &Entry<'_>, names: &mut Vec<String>) {
+/// Of more keys than this, most are a map's, and their words are taken as they are.
+const MAX_REGROUPED_KEYS: usize = 128;
+
+/// Sorted, and each once.
+pub(super) fn for_entries(entries: &[&Entry<'_>]) -> Vec<String> {
+    let mut names = Vec::new();
+    for entry in entries {
+        for_entry(entry, entries.len() <= MAX_REGROUPED_KEYS, &mut names);
+    }
+    names.sort_unstable();
+    names.dedup();
+    names
+}
+
+fn for_entry(entry: &Entry<'_>, regroups: bool, names: &mut Vec<String>) {
     if entry.key.len() > MAX_KEY_BYTES {
         return;
     }
@@ -24,6 +38,10 @@ pub(super) fn for_entry(entry: &Entry<'_>, names: &mut Vec<String>) {
     for (end, _) in snake.match_indices('_') {
         in_each_case(&snake[..end], names);
         names.push(snake[..end].replace('_', ""));
+    }
+    if !regroups {
+        names.push(snake.replace('_', ""));
+        return in_each_case(&snake, names);
     }
     let first_word = snake.split('_').next().unwrap_or_default();
     names.extend((first_word.char_indices().skip(2)).map(|(end, _)| first_word[..end].to_owned()));

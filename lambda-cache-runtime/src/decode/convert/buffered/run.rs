@@ -8,7 +8,7 @@ use crate::decode::error::Error;
 use crate::decode::node::Want;
 
 /// A reading takes about as long to set up as this many nodes take to read.
-const RUN_WORK: usize = 256;
+pub(super) const RUN_WORK: usize = 256;
 
 /// How one reading went.
 pub(super) struct Run<'a> {

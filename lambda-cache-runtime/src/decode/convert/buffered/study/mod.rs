@@ -1,5 +1,6 @@
 //! Learns what one buffered value needs, from serde's complaints about trial readings.
 
+mod candidates;
 mod explain;
 mod mend;
 mod nesting;

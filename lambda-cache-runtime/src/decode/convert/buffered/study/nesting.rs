@@ -1,25 +1,21 @@
 //! Finds which keys belong inside a field of a buffered struct.
 
+use std::collections::HashSet;
 use std::rc::Rc;
 
-use super::search::MAX_COMPARED;
 use super::{Study, nonsense};
 use crate::decode::convert::buffered::guesses;
 use crate::decode::convert::buffered::plan::{Name, Site, Task, probes};
-use crate::decode::names::{Relation, is_below, joined, relation};
+use crate::decode::names::{Relation, joined, letters, relation};
 use crate::decode::node::{Entry, Value, Want};
+
+/// Of a key that is itself nested, so many levels are looked at.
+const MAX_LEVELS: usize = 4;
 
 impl<'a> Study<'_, 'a> {
     /// Whether the map has keys such as `Hosts__1` beside `hosts`, and they now add to it.
     pub(super) fn start_merging(&mut self, map: &Site<'a>) -> bool {
-        let keys = || {
-            map.entries
-                .iter()
-                .take(MAX_COMPARED)
-                .map(|entry| &*entry.key)
-        };
-        keys().any(|key| keys().any(|other| is_below(other, key)))
-            && self.plan.merging.insert(map.place.general)
+        parents(map).next().is_some() && self.plan.merging.insert(map.place.general)
     }
 
     /// Leaves out what nested keys add to the list or the map around a value that is at fault.
@@ -54,7 +50,7 @@ impl<'a> Study<'_, 'a> {
         }
         let (known_before, members) = (outer.fields.len(), members(map, &outer.name));
         while !self.is_spent() {
-            let (mut names, mut placed) = (vec![nonsense()], Vec::new());
+            let (mut names, mut placed, mut open) = (vec![nonsense()], Vec::new(), Vec::new());
             for member in &members {
                 let mut fields = outer.fields.iter();
                 match fields.find(|field| relation(&member.key, field).is_some()) {
@@ -69,10 +65,11 @@ impl<'a> Study<'_, 'a> {
                             .iter()
                             .filter(|f| relation(&member.key, f).is_some());
                         names.extend(missed.map(|&field| field.to_owned()));
-                        guesses::for_entry(member, &mut names);
+                        open.push(member);
                     }
                 }
             }
+            names.extend(guesses::for_entries(&open));
             names.retain(|name| !outer.fields.contains(name));
             if names.len() == 1 {
                 break;
@@ -126,4 +123,21 @@ fn members<'a>(map: &Site<'a>, name: &str) -> Vec<Entry<'a>> {
         })
     };
     map.entries.iter().filter_map(member).collect()
+}
+
+/// The keys that another is clearly nested in, as `Hosts__1` is in `hosts`.
+pub(super) fn parents<'m>(map: &'m Site<'_>) -> impl Iterator<Item = &'m str> {
+    let keys = || map.entries.iter().map(|entry| &*entry.key);
+    let mut starts = HashSet::new();
+    for key in keys() {
+        let ends = key
+            .match_indices(['.', ':', '/', '['])
+            .chain(key.match_indices("__"));
+        starts.extend(
+            ends.take(MAX_LEVELS)
+                .map(|(end, _)| letters(&key[..end]).collect::<String>()),
+        );
+    }
+    keys()
+        .filter(move |key| !starts.is_empty() && starts.contains(&letters(key).collect::<String>()))
 }

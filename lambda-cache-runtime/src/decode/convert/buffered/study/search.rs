@@ -2,39 +2,36 @@
 
 use std::collections::HashSet;
 
+use super::nesting::parents;
 use super::{Study, nonsense};
-use crate::decode::complaints::{Complaint, MAX_PROBES};
+use crate::decode::complaints::{Complaint, Kind};
+use crate::decode::convert::buffered::Attribute;
 use crate::decode::convert::buffered::plan::{Name, Site, Task, probes};
-use crate::decode::convert::buffered::run::Run;
-use crate::decode::convert::buffered::{Attribute, guesses};
+use crate::decode::convert::buffered::run::{RUN_WORK, Run};
 use crate::decode::keys::is_remarked;
-use crate::decode::names::{Relation, is_below, is_related, relation};
+use crate::decode::names::relation;
 use crate::decode::node::{Entry, Want};
 
 /// A value that loads is searched for optional fields for this many nodes, beside one more reading.
 const SEARCH_WORK: usize = 1 << 18;
 /// A map with more keys is taken to be no struct, if it takes any key.
 const WIDE: usize = 32;
-/// The most keys that are each compared with all the others.
-pub(super) const MAX_COMPARED: usize = 512;
-
 /// The fewest guesses that one reading is offered. A larger value is offered more, and read less often.
 const FEWEST_OFFERED: usize = 48;
 
-/// The work of reading a value of some 250 nodes.
-const SMALL: usize = 512;
-
 /// What one map has said so far.
-struct Asking<'m, 'a> {
-    map: &'m Site<'a>,
+pub(super) struct Asking<'m, 'a> {
+    pub map: &'m Site<'a>,
     /// The last reading of the value without probes.
     last: &'m Run<'a>,
     is_flattened: bool,
     /// All the names that it takes, if it has said so.
-    listed: Option<&'static [&'static str]>,
+    pub listed: Option<&'static [&'static str]>,
     takes_any_key: bool,
     /// Fields that no key fills.
-    useless: Vec<String>,
+    pub useless: Vec<String>,
+    /// The keys that others are nested in, where that may matter.
+    pub parents: HashSet<&'m str>,
 }
 
 impl<'a> Study<'_, 'a> {
@@ -85,17 +82,21 @@ impl<'a> Study<'_, 'a> {
             listed: None,
             takes_any_key: false,
             useless: Vec::new(),
+            parents: match last.outcome.is_err() || self.plan.merging.contains(&map.place.general) {
+                true => parents(map).collect(),
+                false => HashSet::new(),
+            },
         };
-        // A reading tells of one field, so many names at once would each be read many times.
-        let (guesses, mut has_learned) = (self.guesses(map, last), false);
-        let mut batches = guesses.chunks(FEWEST_OFFERED.max(last.work / 8));
-        let mut batch = Some(batches.next().unwrap_or_default());
-        while let Some(names) = batch {
-            has_learned |= self.offer(&mut asking, names);
-            let is_a_map = asking.takes_any_key && !asking.is_flattened && last.outcome.is_ok();
-            batch = batches
-                .next()
-                .filter(|_| asking.listed.is_none() && !is_a_map);
+        let mut has_learned = self.offer(&mut asking, &[]);
+        if asking.listed.is_none() && !(asking.takes_any_key && self.is_a_map(map)) {
+            // A reading tells of one field, so many names at once would each be read many times.
+            let nodes = last.work.saturating_sub(RUN_WORK);
+            for names in self
+                .guesses(map, last)
+                .chunks(FEWEST_OFFERED.max(2 * nodes))
+            {
+                has_learned |= self.offer(&mut asking, names);
+            }
         }
         self.has_filled_option |= has_learned && asking.is_flattened && has_swallowed;
         // A catch-all keeps the keys that it gets, and a fault may hide that there is one.
@@ -104,54 +105,17 @@ impl<'a> Study<'_, 'a> {
         self.find_more_fields(map) | (has_no_catch_all && self.start_merging(map)) | has_learned
     }
 
+    /// And not a struct with a catch-all, whose fields are still to be found.
+    fn is_a_map(&mut self, map: &Site<'a>) -> bool {
+        !map.trail.is_empty() && {
+            let spoiled = self.run(&Task::Spoil(map.place));
+            let mut kinds = spoiled.probes().map(|(_, kind, _)| kind).peekable();
+            kinds.peek().is_some() && kinds.all(|kind| matches!(kind, Kind::Map | Kind::Any))
+        }
+    }
+
     fn is_out_of_work(&self) -> bool {
         self.is_spent() || self.reader.context.studies.work.get() >= self.search_until
-    }
-
-    /// For the keys that are not known to spell a field.
-    fn guesses(&mut self, map: &Site<'a>, last: &Run<'a>) -> Vec<String> {
-        let known = self.known(map);
-        let is_known = |key: &str| {
-            known
-                .iter()
-                .any(|known| relation(key, &known.name) == Some(Relation::Same))
-        };
-        let mut open: Vec<_> = map
-            .entries
-            .iter()
-            .filter(|entry| !is_known(&entry.key))
-            .collect();
-        // In a small value it is quicker to ask about each key than to guess at it.
-        while last.outcome.is_ok()
-            && last.complaints.is_empty()
-            && last.work < SMALL
-            && !open.is_empty()
-        {
-            let keys = open.iter().map(|entry| entry.key.to_string());
-            let names: Vec<_> = [nonsense()].into_iter().chain(keys).collect();
-            let run = self.run(&Task::Offer {
-                map,
-                entries: &probes(&names),
-                with_bytes: true,
-            });
-            match run.probes().next() {
-                Some((number, ..)) if (1..=open.len()).contains(&number) => open.remove(number - 1),
-                _ => break,
-            };
-        }
-        let mut guesses = Vec::new();
-        open.into_iter()
-            .for_each(|entry| guesses::for_entry(entry, &mut guesses));
-        guesses.sort_unstable();
-        guesses.dedup();
-        guesses
-    }
-
-    fn known(&self, map: &Site<'a>) -> &[Name] {
-        self.plan
-            .names
-            .get(&map.place.general)
-            .map_or(&[], |names| names)
     }
 
     /// Offers the names until none is answered. Tells whether it has learned any.
@@ -165,10 +129,8 @@ impl<'a> Study<'_, 'a> {
                 entries: &probes(&names),
                 with_bytes,
             });
-            if !asking.takes_any_key
-                && asking.listed.is_none()
-                && run.probes().any(|probe| probe.0 == 0)
-            {
+            let took_nonsense = asking.listed.is_none() && run.probes().any(|probe| probe.0 == 0);
+            if took_nonsense && !asking.takes_any_key {
                 asking.takes_any_key = self.takes_any_key(asking, with_bytes);
             }
             if asking.takes_any_key && map.entries.len() > WIDE {
@@ -176,9 +138,9 @@ impl<'a> Study<'_, 'a> {
             }
             // In a value that loads, a name is of no use to a variant that has lost.
             let is_unchanged = run.outcome.is_ok() && run.complaints.len() == last.complaints.len();
-            let has_lost = last.outcome.is_ok()
-                && !asking.is_flattened
-                && (asking.takes_any_key || is_unchanged);
+            let went_to_a_map = asking.takes_any_key && (took_nonsense || asking.listed.is_some());
+            let has_lost =
+                last.outcome.is_ok() && !asking.is_flattened && (went_to_a_map || is_unchanged);
             let mut is_answered = false;
             for (number, _, want) in run.probes().filter(|_| !has_lost) {
                 let Some(name) = names.get(number).filter(|name| **name != nonsense()) else {
@@ -216,41 +178,6 @@ impl<'a> Study<'_, 'a> {
             with_bytes,
         });
         run.outcome.is_err() || run.complaints.len() != asking.last.complaints.len()
-    }
-
-    /// The names to try on a map.
-    fn candidates(&self, asking: &Asking<'_, 'a>, guesses: &[String]) -> Vec<String> {
-        let (map, listed, loads) = (asking.map, asking.listed, asking.last.outcome.is_ok());
-        let known = self.known(map);
-        let keys = || map.entries.iter().map(|entry| &*entry.key);
-        let mut names = Vec::new();
-        for field in listed.unwrap_or(&self.named) {
-            if keys().any(|key| is_related(key, field)) {
-                names.push(*field);
-            }
-        }
-        if listed.is_none() {
-            names.extend(guesses.iter().map(String::as_str));
-        }
-        let present: HashSet<&str> = keys().collect();
-        names.retain(|name| !present.contains(name));
-        let is_merging = self.plan.merging.contains(&map.place.general);
-        // A key that is itself a field fills no other, and `db` beside `db/host` goes by its type.
-        let is_contested = |key: &&str| {
-            let is_level = |other: &str| (is_merging || !loads) && is_below(other, key);
-            known.iter().any(|known| is_related(key, &known.name))
-                || present.len() <= MAX_COMPARED && keys().any(is_level)
-        };
-        let is_listed = |key: &&str| listed.is_none_or(|fields| fields.contains(key));
-        names.extend(keys().filter(is_contested).filter(is_listed));
-        let mut seen: HashSet<&str> = known.iter().map(|known| &*known.name).collect();
-        seen.extend(asking.useless.iter().map(String::as_str));
-        let new = names.into_iter().filter(|name| seen.insert(name));
-        let mut names: Vec<String> = new.map(str::to_owned).collect();
-        names.truncate(MAX_PROBES - 1);
-        // A map that takes any key complains of this one, before it comes to the others.
-        names.splice(0..0, listed.is_none().then(nonsense));
-        names
     }
 
     /// Whether the field is new, and some key may fill it.

@@ -189,10 +189,11 @@ fn has_header(source: &str) -> bool {
         let mut lines = text::lines(source).peekable();
         let header = lines.next().unwrap_or_default();
         let width = |line: &str| line.matches(separator).count();
-        header.contains(separator)
+        let widths = 1..=width(header);
+        !widths.is_empty()
             && header.split(separator).all(is_name)
             && lines.peek().is_some()
-            && lines.all(|line| (1..=width(header)).contains(&width(line)))
+            && lines.all(|line| widths.contains(&width(line)))
     })
 }
 

@@ -1,6 +1,7 @@
 //! Tables as spreadsheets save them.
 
 use std::collections::BTreeMap;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use serde::Deserialize;
 use serde_json::{Value, json};
@@ -180,4 +181,31 @@ fn decimal_commas_do_not_pass_for_the_separator_of_rows_without_fields() {
         json!([{"a": "x", "b (EUR, net)": "1,5"}])
     );
     file("a.csv", "Prices; May\na,b\n1,2").refuses::<Value>("a title above the header");
+}
+
+#[test]
+fn rows_that_are_empty_in_other_places_are_not_each_studied() {
+    static READINGS: AtomicUsize = AtomicUsize::new(0);
+    #[derive(Deserialize)]
+    #[serde(from = "String")]
+    struct Counted;
+    impl From<String> for Counted {
+        fn from(_: String) -> Self {
+            READINGS.fetch_add(1, Ordering::Relaxed);
+            Self
+        }
+    }
+    #[derive(Deserialize)]
+    struct Row {
+        #[serde(rename = "id")]
+        _id: Counted,
+        left: String,
+        right: String,
+    }
+    let table = format!("id,left,right\n{}", "a,,r\nb,l,\n".repeat(500));
+    let rows: Vec<Flat<Row>> = file("a.csv", table).get();
+    let last = &rows[999].inner;
+    assert_eq!((&*last.left, &*last.right), ("l", ""));
+    let readings = READINGS.load(Ordering::Relaxed);
+    assert!(readings < 3 * rows.len(), "{readings}");
 }

@@ -34,6 +34,7 @@ use crate::decode::node::{Node, Value, Want};
 /// After this many studies of one type have found nothing, its values that load are left alone.
 const MAX_FRUITLESS: usize = 200;
 const MAX_PLANS: usize = 4096;
+const MAX_KEPT_KINDS: usize = 1024;
 
 /// Studies may visit this many nodes, and so many more for each node that is read at all.
 const FREE_WORK: usize = 8 << 20;
@@ -170,16 +171,25 @@ pub(super) fn read<'a>(
         ..reader
     };
     studies.repeating(|| {
-        if let Some(Some((plan, expected))) = known
+        if let Some(Some((plan, expected))) = &known
             && !studies.is_spent()
         {
-            let planned = run(reader, attempt, &plan, &Task::Keep);
-            if planned.outcome.is_ok() && planned.signature == expected {
+            let planned = run(reader, attempt, plan, &Task::Keep);
+            if planned.outcome.is_ok() && planned.signature == *expected {
                 return Ok(());
             }
         }
         let learned = Study::of(reader, attempt, attribute, first);
-        let learned = learned.map_err(|error| error.through(attribute.name()))?;
+        let mut learned = learned.map_err(|error| error.through(attribute.name()))?;
+        // Records with the same keys may need their conversions in turns, as with empty cells.
+        if let (Some((plan, _)), Some(Some((earlier, _)))) = (&mut learned, &known)
+            && attribute != Attribute::Untagged
+            && earlier.kinds.len() < MAX_KEPT_KINDS
+        {
+            for (place, kind) in &earlier.kinds {
+                plan.kinds.entry(*place).or_insert(*kind);
+            }
+        }
         *studies.fruitless.borrow_mut().entry(name).or_default() += usize::from(learned.is_none());
         let mut plans = studies.plans.borrow_mut();
         if plans.len() < MAX_PLANS {

@@ -24,7 +24,7 @@ impl Place {
 pub(super) struct Plan {
     /// By exact place, or else by general place.
     pub kinds: HashMap<u64, Kind>,
-    /// The fields that are known of each struct, by general place, as are the next two.
+    /// The fields that are known of each struct, by general place, as are the rest.
     pub names: HashMap<u64, Vec<Name>>,
     /// Wide maps, whose values are all of one type.
     pub maps: HashSet<u64>,

@@ -88,8 +88,8 @@ struct Layout {
     separator: u8,
     /// How many rows lie above the header.
     header: usize,
-    /// How many of the header's cells name a field, or with no fields how many rows are split at
-    /// all; and how many cells the header has.
+    /// How many of the header's cells name a field, or with no fields a rank by the rows that
+    /// are split; and how many cells the header has.
     fit: (usize, usize),
 }
 

@@ -426,3 +426,39 @@ fn a_later_variant_that_takes_anything_hides_no_optional_field() {
     let stored = text(r#"{"Spare": 1, "ports": [1], "Ports__1": 2}"#);
     assert_eq!(stored.get::<Setting>(), Setting::Known(stored.get()));
 }
+
+#[test]
+fn nested_keys_reach_a_field_or_a_catch_all_that_takes_anything() {
+    #[derive(Debug, PartialEq, Deserialize)]
+    struct App {
+        plain: Option<Box<Plain>>,
+        open: Option<Flat<BTreeMap<String, Value>>>,
+    }
+    let stored = text(r#"{"plain.anything": "a", "open.key": "b"}"#);
+    let app: App = stored.get();
+    assert!(app.plain.is_some() && app.open.is_some());
+    assert_eq!(stored.get::<Flat<App>>().inner, app);
+}
+
+#[test]
+fn a_nested_key_fills_the_field_that_it_spells_in_a_case_of_its_own() {
+    #[derive(Debug, PartialEq, Deserialize)]
+    struct App {
+        api: Option<Api>,
+    }
+    #[derive(Debug, PartialEq, Deserialize)]
+    struct Api {
+        #[serde(rename = "X-API-Key")]
+        key: Option<String>,
+        #[serde(rename = "APIServer")]
+        server: Option<Db>,
+    }
+    for stored in [
+        r#"{"api.X-API-Key": "k"}"#,
+        r#"{"Api__APIServer__Host": "h"}"#,
+    ] {
+        let app: App = text(stored).get();
+        assert!(app.api.is_some());
+        assert_eq!(text(stored).get::<Flat<App>>().inner, app);
+    }
+}

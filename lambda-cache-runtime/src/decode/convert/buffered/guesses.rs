@@ -4,6 +4,7 @@
 use heck::ToSnakeCase;
 
 use crate::decode::children::{Children, inside};
+use crate::decode::names::levels;
 use crate::decode::node::{Entry, Node, Want};
 
 const MAX_KEY_BYTES: usize = 64;
@@ -33,6 +34,14 @@ fn for_entry(entry: &Entry<'_>, regroups: bool, names: &mut Vec<String>) {
     if entry.key.len() > MAX_KEY_BYTES {
         return;
     }
+    // A name in a case of its own is found only as it is spelled.
+    let first_level = levels(&entry.key).map(|(first, _)| first);
+    names.extend(
+        [&*entry.key]
+            .into_iter()
+            .chain(first_level)
+            .map(str::to_owned),
+    );
     let snake = entry.key.to_snake_case();
     // `db` for `Db__Host`, and for `DBHOST`.
     for (end, _) in snake.match_indices('_') {
@@ -49,10 +58,10 @@ fn for_entry(entry: &Entry<'_>, regroups: bool, names: &mut Vec<String>) {
 }
 
 /// With `db_host` for `{"db": {"host": ..}}`.
-fn for_path(snake: &str, node: &Node<'_>, levels: usize, names: &mut Vec<String>) {
+fn for_path(snake: &str, node: &Node<'_>, depth: usize, names: &mut Vec<String>) {
     in_each_case(snake, names);
     regrouped(snake, names);
-    let inner = (levels > 0).then(|| inside(node));
+    let inner = (depth > 0).then(|| inside(node));
     if let Some(Err(_)) = inner {
         // Broken JSON, which is an error to a field that would be looked for in it.
         let text = node.open(Want::String).ok().and_then(|node| node.string());
@@ -69,12 +78,12 @@ fn for_path(snake: &str, node: &Node<'_>, levels: usize, names: &mut Vec<String>
         && let Ok(mut children) = Children::of(&inner, Want::Map)
     {
         // Fewer on each level, so that their number stays small.
-        for _ in 0..MAX_INNER_KEYS >> (2 * (MAX_INNER_LEVELS - levels)) {
+        for _ in 0..MAX_INNER_KEYS >> (2 * (MAX_INNER_LEVELS - depth)) {
             if !children.advance().unwrap_or(false) || children.key.len() > MAX_KEY_BYTES {
                 break;
             }
             let path = format!("{snake}_{}", children.key.to_snake_case());
-            for_path(&path, &children.node, levels - 1, names);
+            for_path(&path, &children.node, depth - 1, names);
         }
     }
 }

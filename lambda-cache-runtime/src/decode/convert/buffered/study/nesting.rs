@@ -79,11 +79,19 @@ impl<'a> Study<'_, 'a> {
                 key: outer.name.clone().into(),
                 node: inner.into(),
             };
-            let run = self.run(&Task::Offer {
-                map,
-                entries: &[offer],
-                with_bytes: false,
+            let entries = &[offer];
+            let mut runs = [true, false].into_iter().map(|with_bytes| {
+                self.run(&Task::Offer {
+                    map,
+                    entries,
+                    with_bytes,
+                })
             });
+            let Some(run) =
+                runs.find(|run| run.probes().next().is_some() || run.denial().is_some())
+            else {
+                break;
+            };
             if let Some(listed) = run.denial() {
                 let is_spelled =
                     |field: &&str| members.iter().any(|m| relation(&m.key, field).is_some());

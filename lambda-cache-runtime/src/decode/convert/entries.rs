@@ -169,7 +169,10 @@ impl<'r, 'a> Entries<'r, 'a> {
 
     /// Parameter names are not secret, unlike the keys inside a parameter.
     fn has_public_key(&self) -> bool {
-        self.reader.node.is_parameters() && self.own_length.is_none_or(|length| self.count > length)
+        let child = &self.children.node;
+        self.reader.node.is_parameters()
+            && (child.stored().is_some() || child.is_parameters())
+            && self.own_length.is_none_or(|length| self.count > length)
     }
 
     /// An addition must not fail a map that is there, unless that has it read again with levels.

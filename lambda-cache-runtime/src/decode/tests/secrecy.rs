@@ -181,3 +181,19 @@ fn readings_hold_the_values_of_the_formats_of_lines() {
         assert!(found.iter().any(|text| text == "q\"1"), "{stored}");
     }
 }
+
+#[test]
+fn a_key_inside_a_parameter_is_not_shown_beside_the_parameters_below_it() {
+    #[derive(serde::Deserialize)]
+    #[serde(deny_unknown_fields)]
+    struct Db {
+        #[serde(rename = "host")]
+        _host: String,
+    }
+    let stored = members(&[("db", r#"{"hunter2": 1}"#), ("db/host", "h")]).field("db");
+    let message = format!("{:?}", stored.failure::<Db>());
+    assert!(
+        message.contains("not one of `host`") && !message.contains("hunter2"),
+        "{message}"
+    );
+}
